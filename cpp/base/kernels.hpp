@@ -1,0 +1,53 @@
+#pragma once
+
+#include <span>
+
+#include "base/matrix.hpp"
+
+namespace orthofrac {
+
+/// Bit rows are padded to whole blocks of this many words.
+inline constexpr size_t kBlockWords = 4;
+inline constexpr size_t kBlockBits = 64 * kBlockWords;
+/// Tableau columns are padded to a multiple of this many entries.
+inline constexpr size_t kPivotLanes = 8;
+
+constexpr size_t words_for(size_t bits) {
+  return (bits + kBlockBits - 1) / kBlockBits * kBlockWords;
+}
+
+using BitRows = std::span<const uint64_t* const>;
+
+/// Divides multiples of one positive number by a shift and a multiplication modulo 2^32.
+struct ExactDivisor {
+  explicit ExactDivisor(int32_t divisor);
+  int shift;
+  uint32_t inverse;
+};
+
+/// The hot loops, in one version for each instruction set. All versions give the same results.
+struct Kernels {
+  const char* name;
+
+  /// The first position in [begin, end) that is clear in every row, or `end`.
+  size_t (*first_clear)(BitRows rows, size_t begin, size_t end);
+
+  /// Clears the positions of `target` that are set in all of `rows` and clear in `except`, in the
+  /// words [begin, end). Both are multiples of kBlockWords.
+  void (*strike)(uint64_t* target, BitRows rows, const uint64_t* except, size_t begin, size_t end);
+
+  /// Keeps the positions of `target` that are clear in every row, and returns how many they are.
+  size_t (*keep_clear)(uint64_t* target, BitRows rows, size_t words);
+
+  /// Sets every column t of `table` but number `column`, c, to (pivot t - t[row] c) / divisor.
+  /// Entries must be below 2^15 in magnitude. Returns the union of the new magnitudes' bits.
+  uint32_t (*eliminate)(int32_t* table, size_t height, size_t width, size_t row, size_t column,
+                        int32_t pivot, ExactDivisor divisor);
+};
+
+const Kernels& scalar_kernels();
+/// Null where the processor lacks AVX2.
+const Kernels* avx2_kernels();
+const Kernels& best_kernels();
+
+}  // namespace orthofrac

@@ -1,0 +1,129 @@
+#include "base/kernels.hpp"
+
+#ifdef __x86_64__
+
+#include <immintrin.h>
+
+#include <array>
+#include <bit>
+
+#define ORTHOFRAC_AVX2 __attribute__((target("avx2,popcnt,bmi")))
+
+namespace orthofrac {
+namespace {
+
+ORTHOFRAC_AVX2 __m256i load(const void* from) {
+  return _mm256_loadu_si256(static_cast<const __m256i*>(from));
+}
+
+ORTHOFRAC_AVX2 void store(void* to, __m256i value) {
+  _mm256_storeu_si256(static_cast<__m256i*>(to), value);
+}
+
+ORTHOFRAC_AVX2 __m256i any_of(BitRows rows, size_t word) {
+  __m256i even = _mm256_setzero_si256();
+  __m256i odd = even;
+  size_t i = 0;
+  for (; i + 2 <= rows.size(); i += 2) {
+    even = _mm256_or_si256(even, load(rows[i] + word));
+    odd = _mm256_or_si256(odd, load(rows[i + 1] + word));
+  }
+  if (i < rows.size()) even = _mm256_or_si256(even, load(rows[i] + word));
+  return _mm256_or_si256(even, odd);
+}
+
+ORTHOFRAC_AVX2 size_t first_clear(BitRows rows, size_t begin, size_t end) {
+  const __m256i ones = _mm256_set1_epi8(-1);
+  for (size_t word = begin / kBlockBits * kBlockWords; 64 * word < end; word += kBlockWords) {
+    const __m256i any = any_of(rows, word);
+    if (_mm256_testc_si256(any, ones) != 0) continue;
+    std::array<uint64_t, kBlockWords> parts{};
+    store(parts.data(), any);
+    for (size_t i = std::max(word, begin / 64); i < word + kBlockWords; ++i) {
+      uint64_t part = parts[i - word];
+      if (i == begin / 64) part |= (uint64_t{1} << (begin % 64)) - 1;
+      if (~part != 0) return std::min(end, (64 * i) + std::countr_one(part));
+    }
+  }
+  return end;
+}
+
+ORTHOFRAC_AVX2 void strike(uint64_t* target, BitRows rows, const uint64_t* except, size_t begin,
+                           size_t end) {
+  size_t word = begin;
+  for (; word + (2 * kBlockWords) <= end; word += 2 * kBlockWords) {
+    const size_t next = word + kBlockWords;
+    const __m256i first = load(target + word);
+    const __m256i second = load(target + next);
+    __m256i a = _mm256_andnot_si256(load(except + word), first);
+    __m256i b = _mm256_andnot_si256(load(except + next), second);
+    for (const uint64_t* row : rows) {
+      a = _mm256_and_si256(a, load(row + word));
+      b = _mm256_and_si256(b, load(row + next));
+    }
+    store(target + word, _mm256_xor_si256(first, a));
+    store(target + next, _mm256_xor_si256(second, b));
+  }
+  if (word < end) {
+    const __m256i last = load(target + word);
+    __m256i a = _mm256_andnot_si256(load(except + word), last);
+    for (const uint64_t* row : rows) a = _mm256_and_si256(a, load(row + word));
+    store(target + word, _mm256_xor_si256(last, a));
+  }
+}
+
+ORTHOFRAC_AVX2 size_t keep_clear(uint64_t* target, BitRows rows, size_t words) {
+  for (size_t word = 0; word < words; word += kBlockWords) {
+    store(target + word, _mm256_andnot_si256(any_of(rows, word), load(target + word)));
+  }
+  size_t count = 0;
+  for (size_t word = 0; word < words; ++word) count += std::popcount(target[word]);
+  return count;
+}
+
+ORTHOFRAC_AVX2 uint32_t eliminate(int32_t* table, size_t height, size_t width, size_t row,
+                                  size_t column, int32_t pivot, ExactDivisor divisor) {
+  const int32_t* source = table + (column * height);
+  const __m256i scale = _mm256_set1_epi32(pivot);
+  const __m256i inverse = _mm256_set1_epi32(static_cast<int32_t>(divisor.inverse));
+  const __m256i shift = _mm256_set1_epi32(divisor.shift);
+  __m256i bits = _mm256_setzero_si256();
+  for (size_t j = 0; j < width; ++j) {
+    if (j == column) continue;
+    int32_t* target = table + (j * height);
+    const __m256i factor = _mm256_set1_epi32(target[row]);
+    for (size_t i = 0; i < height; i += kPivotLanes) {
+      const __m256i multiple = _mm256_sub_epi32(_mm256_mullo_epi32(scale, load(target + i)),
+                                                _mm256_mullo_epi32(factor, load(source + i)));
+      const __m256i entry = _mm256_mullo_epi32(_mm256_srav_epi32(multiple, shift), inverse);
+      store(target + i, entry);
+      bits = _mm256_or_si256(bits, _mm256_abs_epi32(entry));
+    }
+  }
+  std::array<uint32_t, kPivotLanes> lanes{};
+  store(lanes.data(), bits);
+  uint32_t all = 0;
+  for (const uint32_t lane : lanes) all |= lane;
+  return all;
+}
+
+}  // namespace
+
+const Kernels* avx2_kernels() {
+  static constexpr Kernels kAvx2{.name = "avx2",
+                                 .first_clear = first_clear,
+                                 .strike = strike,
+                                 .keep_clear = keep_clear,
+                                 .eliminate = eliminate};
+  const bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt") &&
+                         __builtin_cpu_supports("bmi");
+  return supported ? &kAvx2 : nullptr;
+}
+
+}  // namespace orthofrac
+
+#else
+
+const orthofrac::Kernels* orthofrac::avx2_kernels() { return nullptr; }
+
+#endif

@@ -1,0 +1,77 @@
+#include <bit>
+#include <cstdlib>
+
+#include "base/kernels.hpp"
+
+namespace orthofrac {
+namespace {
+
+size_t first_clear(BitRows rows, size_t begin, size_t end) {
+  uint64_t skipped = (uint64_t{1} << (begin % 64)) - 1;
+  for (size_t word = begin / 64; 64 * word < end; ++word, skipped = 0) {
+    uint64_t any = skipped;
+    for (const uint64_t* row : rows) any |= row[word];
+    if (~any != 0) return std::min(end, (64 * word) + std::countr_one(any));
+  }
+  return end;
+}
+
+void strike(uint64_t* target, BitRows rows, const uint64_t* except, size_t begin, size_t end) {
+  for (size_t word = begin; word < end; ++word) {
+    uint64_t all = ~except[word];
+    for (const uint64_t* row : rows) all &= row[word];
+    target[word] &= ~all;
+  }
+}
+
+size_t keep_clear(uint64_t* target, BitRows rows, size_t words) {
+  for (const uint64_t* row : rows) {
+    for (size_t word = 0; word < words; ++word) target[word] &= ~row[word];
+  }
+  size_t count = 0;
+  for (size_t word = 0; word < words; ++word) count += std::popcount(target[word]);
+  return count;
+}
+
+uint32_t eliminate(int32_t* table, size_t height, size_t width, size_t row, size_t column,
+                   int32_t pivot, ExactDivisor divisor) {
+  const int32_t* source = table + (column * height);
+  uint32_t bits = 0;
+  for (size_t j = 0; j < width; ++j) {
+    if (j == column) continue;
+    int32_t* target = table + (j * height);
+    const int32_t factor = target[row];
+    for (size_t i = 0; i < height; ++i) {
+      const int32_t multiple = ((pivot * target[i]) - (factor * source[i])) >> divisor.shift;
+      target[i] = static_cast<int32_t>(static_cast<uint32_t>(multiple) * divisor.inverse);
+      bits |= static_cast<uint32_t>(std::abs(target[i]));
+    }
+  }
+  return bits;
+}
+
+}  // namespace
+
+ExactDivisor::ExactDivisor(int32_t divisor)
+    : shift(std::countr_zero(static_cast<uint32_t>(divisor))),
+      inverse(static_cast<uint32_t>(divisor) >> shift) {
+  // An odd number is its own inverse modulo 8, and each Newton step doubles the correct bits.
+  const uint32_t odd = inverse;
+  for (int step = 0; step < 4; ++step) inverse *= 2 - (odd * inverse);
+}
+
+const Kernels& scalar_kernels() {
+  static constexpr Kernels kScalar{.name = "scalar",
+                                   .first_clear = first_clear,
+                                   .strike = strike,
+                                   .keep_clear = keep_clear,
+                                   .eliminate = eliminate};
+  return kScalar;
+}
+
+const Kernels& best_kernels() {
+  const Kernels* avx2 = avx2_kernels();
+  return avx2 != nullptr ? *avx2 : scalar_kernels();
+}
+
+}  // namespace orthofrac

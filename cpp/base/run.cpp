@@ -1,0 +1,156 @@
+#include "base/run.hpp"
+
+#include <sstream>
+#include <system_error>
+#include <utility>
+
+#include "base/errors.hpp"
+
+namespace orthofrac {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto kHeartbeat = 50ms;
+
+/// Unwinds a worker after another one has failed.
+struct Abandoned : std::exception {};
+
+Deadline after(double seconds) {
+  if (seconds > 1e9) return Deadline::max();
+  return Clock::now() +
+         std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+}
+
+/// Waking a sleeping thread takes longer than many parallel sections, so wait awake at first.
+template <class Done>
+void spin_until(Done done) {
+  const Deadline until = Clock::now() + 300us;
+  while (!done() && Clock::now() < until) std::this_thread::yield();
+}
+
+}  // namespace
+
+Run::Run(RunOptions options)
+    : options_(std::move(options)),
+      deadline_(after(options_.time_limit)),
+      next_heartbeat_(Clock::now() + kHeartbeat) {}
+
+Run::~Run() {
+  {
+    const std::scoped_lock lock(mutex_);
+    closing_ = true;
+    ++round_;
+  }
+  changed_.notify_all();
+  for (std::thread& worker : workers_) worker.join();
+}
+
+Deadline Run::check() {
+  if (failed_.load(std::memory_order_relaxed)) throw Abandoned();
+  const Deadline now = Clock::now();
+  if (now >= deadline_) throw OutOfTime();
+  if (std::this_thread::get_id() == owner_ && now >= next_heartbeat_ && options_.heartbeat) {
+    options_.heartbeat(progress());
+    next_heartbeat_ = Clock::now() + kHeartbeat;
+  }
+  return now;
+}
+
+void Run::grant(double seconds) { deadline_ = after(seconds); }
+
+void Run::require_memory(double bytes, const char* what, const char* advice) const {
+  if (has_memory(bytes)) return;
+  std::ostringstream message;
+  message.precision(3);
+  message << what << " would take " << bytes / 1e9 << " GB or more, and the limit is "
+          << options_.memory / 1e9 << " GB; " << advice;
+  throw TooLarge(message.str());
+}
+
+void Run::report(const char* stage, uint64_t done, uint64_t total) {
+  const std::scoped_lock lock(mutex_);
+  progress_ = {.stage = stage, .done = done, .total = total};
+}
+
+Progress Run::progress() const {
+  const std::scoped_lock lock(mutex_);
+  return progress_;
+}
+
+void Run::guarded(const std::function<void()>& action) {
+  try {
+    action();
+  } catch (const std::exception&) {
+    const std::scoped_lock lock(mutex_);
+    if (!failed_.exchange(true)) failure_ = std::current_exception();
+  }
+}
+
+void Run::serve(size_t worker) {
+  for (uint64_t seen = 0;;) {
+    spin_until([&] { return round_ != seen; });
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return round_ != seen; });
+    if (closing_) return;
+    seen = round_;
+    const auto* job = job_;
+    if (job == nullptr) continue;
+    ++busy_;
+    lock.unlock();
+    guarded([&] { (*job)(worker); });
+    lock.lock();
+    --busy_;
+    changed_.notify_all();
+  }
+}
+
+void Run::parallel(const std::function<void(size_t)>& job) {
+  if (threads() == 1) {
+    job(0);
+    return;
+  }
+  try {
+    while (workers_.size() + 1 < threads()) {
+      workers_.emplace_back(&Run::serve, this, workers_.size() + 1);
+    }
+  } catch (const std::system_error&) {
+    options_.threads = workers_.size() + 1;  // the system allows no more
+  }
+  std::unique_lock lock(mutex_);
+  job_ = &job;
+  inside_ = true;
+  ++round_;
+  lock.unlock();
+  changed_.notify_all();
+  guarded([&] { job(0); });
+  lock.lock();
+  job_ = nullptr;
+  lock.unlock();
+  spin_until([&] { return busy_ == 0; });
+  lock.lock();
+  while (!changed_.wait_for(lock, kHeartbeat, [&] { return busy_ == 0; })) {
+    lock.unlock();
+    guarded([&] { check(); });
+    lock.lock();
+  }
+  inside_ = false;
+  if (failed_.exchange(false)) std::rethrow_exception(std::exchange(failure_, nullptr));
+}
+
+void Run::for_each(size_t count, const std::function<void(size_t, size_t)>& task) {
+  std::atomic<size_t> next = 0;
+  const auto job = [&](size_t worker) {
+    for (size_t i = next++; i < count; i = next++) {
+      check();
+      task(i, worker);
+    }
+  };
+  if (count > 1) {
+    parallel(job);
+  } else {
+    job(0);
+  }
+}
+
+}  // namespace orthofrac

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <exception>
+#include <functional>
+#include <limits>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "base/kernels.hpp"
+
+namespace orthofrac {
+
+using Clock = std::chrono::steady_clock;
+using Deadline = Clock::time_point;
+
+struct Progress {
+  const char* stage = "preparing";
+  uint64_t done = 0;
+  uint64_t total = 0;  // 0 where it is not known
+};
+
+struct RunOptions {
+  double time_limit = std::numeric_limits<double>::infinity();  // seconds
+  size_t threads = 1;
+  double memory = 4e9;  // bytes that one table may take
+  const Kernels* kernels = &best_kernels();
+  /// Called a few times a second, on the thread that made the Run. It cancels by throwing.
+  std::function<void(const Progress&)> heartbeat;
+};
+
+/// What every long computation shares: its limits, its threads and its progress.
+class Run {
+ public:
+  explicit Run(RunOptions options = {});
+  Run(const Run&) = delete;
+  Run& operator=(const Run&) = delete;
+  Run(Run&&) = delete;
+  Run& operator=(Run&&) = delete;
+  ~Run();
+
+  /// The threads that a parallel section started now would have.
+  size_t threads() const { return inside_ ? 1 : options_.threads; }
+  const Kernels& kernels() const { return *options_.kernels; }
+
+  /// Throws if the computation is to stop; otherwise returns the time. Any thread may call it.
+  Deadline check();
+  /// Replaces the time limit, so that a computation that ran out can gather what it has.
+  void grant(double seconds);
+
+  /// Throws TooLarge if `bytes` is past the limit. `what` names the table, `advice` the remedy.
+  void require_memory(double bytes, const char* what, const char* advice) const;
+  bool has_memory(double bytes) const { return bytes <= options_.memory; }
+
+  void report(const char* stage, uint64_t done, uint64_t total = 0);
+  Progress progress() const;
+
+  /// Runs `job(worker)` on the calling thread, as worker 0, and on each other thread that becomes
+  /// free before that call returns. The jobs must therefore draw their work from a common pool.
+  /// The first exception stops them all, and is rethrown. A nested call keeps to its own thread.
+  void parallel(const std::function<void(size_t)>& job);
+
+  /// Runs `task(i, worker)` for every i below `count`.
+  void for_each(size_t count, const std::function<void(size_t, size_t)>& task);
+
+ private:
+  void serve(size_t worker);
+  void guarded(const std::function<void()>& action);
+
+  RunOptions options_;
+  Deadline deadline_;
+  Deadline next_heartbeat_;
+  std::thread::id owner_ = std::this_thread::get_id();
+
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  Progress progress_;
+  std::vector<std::thread> workers_;
+  const std::function<void(size_t)>* job_ = nullptr;
+  std::atomic<uint64_t> round_ = 0;
+  std::atomic<size_t> busy_ = 0;
+  std::atomic<bool> failed_ = false;
+  std::exception_ptr failure_;
+  bool inside_ = false;  // a parallel section
+  bool closing_ = false;
+};
+
+}  // namespace orthofrac

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <iterator>
+#include <utility>
+
+#include "base/run.hpp"
+
+namespace orthofrac {
+
+/// A depth-first search on all threads that can be paused. Nodes are self-contained, so any
+/// thread can take over any open branch.
+template <class Node>
+class TreeSearch {
+ public:
+  using Stack = std::vector<Node>;
+
+  void add(Node root) { open_.push_back(std::move(root)); }
+  uint64_t visited() const { return visited_; }
+
+  /// Calls `expand(node, stack, worker)`, which pushes the node's children, until no node is open
+  /// (true) or it is time to pause (false).
+  template <class Expand>
+  bool advance(Run& run, Deadline pause, const char* stage, Expand expand) {
+    const auto job = [&](size_t worker) {
+      Stack stack;
+      while (take(run, pause, stack)) {
+        uint64_t count = 0;
+        while (!stack.empty()) {
+          Node node = std::move(stack.back());
+          stack.pop_back();
+          expand(std::move(node), stack, worker);
+          if (++count % kCheckEvery == 0 && run.check() >= pause) break;
+          if (count % kReportEvery == 0) run.report(stage, visited_ += std::exchange(count, 0));
+          if (hungry_.load(std::memory_order_relaxed) && stack.size() > 1) share(stack);
+        }
+        visited_ += count;
+        give_back(stack);
+      }
+    };
+    run.parallel(job);
+    run.report(stage, visited_);
+    return open_.empty();
+  }
+
+ private:
+  static constexpr uint64_t kCheckEvery = 8;
+  static constexpr uint64_t kReportEvery = 4096;
+
+  bool take(Run& run, Deadline pause, Stack& stack) {
+    for (int waits = 0; run.check() < pause; ++waits) {
+      {
+        const std::scoped_lock lock(mutex_);
+        if (!open_.empty()) {
+          stack.push_back(std::move(open_.back()));
+          open_.pop_back();
+          ++working_;
+          return true;
+        }
+        if (working_ == 0) return false;
+        hungry_ = true;
+      }
+      std::this_thread::yield();
+      if (waits > 1000) std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+    return false;
+  }
+
+  /// The oldest node is the nearest to the root, and holds the most work.
+  void share(Stack& stack) {
+    const std::scoped_lock lock(mutex_);
+    open_.push_back(std::move(stack.front()));
+    stack.erase(stack.begin());
+    hungry_ = false;
+  }
+
+  void give_back(Stack& stack) {
+    const std::scoped_lock lock(mutex_);
+    std::ranges::move(stack, std::back_inserter(open_));
+    stack.clear();
+    --working_;
+  }
+
+  std::mutex mutex_;
+  Stack open_;
+  size_t working_ = 0;
+  std::atomic<bool> hungry_ = false;
+  std::atomic<uint64_t> visited_ = 0;
+};
+
+}  // namespace orthofrac

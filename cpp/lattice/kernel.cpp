@@ -1,0 +1,36 @@
+#include "lattice/kernel.hpp"
+
+namespace orthofrac {
+namespace {
+
+template <class Z>
+bool solves_in(const IntMatrix& equations, const IntMatrix& vectors, Run& run) {
+  std::vector<size_t> support;
+  for (size_t e = 0; e < equations.rows(); ++e) {
+    run.check();
+    support.clear();
+    for (size_t j = 0; j < equations.columns(); ++j) {
+      if (equations[e][j] != 0) support.push_back(j);
+    }
+    for (size_t i = 0; i < vectors.rows(); ++i) {
+      Z value = 0;
+      for (const size_t j : support) {
+        if (vectors[i][j] != 0) value = add_product(value, Z{equations[e][j]}, Z{vectors[i][j]});
+      }
+      if (value != 0) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+bool solves(const IntMatrix& equations, const IntMatrix& vectors, Run& run) {
+  try {
+    return solves_in<int64_t>(equations, vectors, run);
+  } catch (const Overflow&) {
+    return solves_in<BigInt>(equations, vectors, run);
+  }
+}
+
+}  // namespace orthofrac

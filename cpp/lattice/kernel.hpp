@@ -1,0 +1,88 @@
+#pragma once
+
+#include <optional>
+
+#include "base/integers.hpp"
+#include "base/run.hpp"
+
+namespace orthofrac {
+
+/// Adds `factor` times `source` to `target`, or throws Overflow.
+template <class Z>
+void add_multiple(Z* target, const Z& factor, const Z* source, size_t length) {
+  for (size_t j = 0; j < length; ++j) {
+    if (source[j] != 0) target[j] = add_product(target[j], factor, source[j]);
+  }
+}
+
+/// Changes the basis of a lattice until a linear form, whose `values` on the rows are given,
+/// vanishes on all rows but one. Removes that row and returns it with a positive value, so that
+/// the rest is a basis of the sublattice where the form is zero.
+template <class Z>
+std::optional<std::vector<Z>> split_off(Matrix<Z>& basis, std::vector<Z>& values) {
+  const size_t none = basis.rows();
+  while (true) {
+    size_t least = none;
+    for (size_t i = 0; i < none; ++i) {
+      if (values[i] == 0) continue;
+      if (least == none || magnitude(values[i]) < magnitude(values[least])) least = i;
+    }
+    if (least == none) return std::nullopt;
+    if (values[least] < 0) {
+      values[least] = -values[least];
+      for (size_t j = 0; j < basis.columns(); ++j) basis[least][j] = -basis[least][j];
+    }
+    const Z pivot = values[least];
+    bool alone = true;
+    for (size_t i = 0; i < none; ++i) {
+      if (i == least || values[i] == 0) continue;
+      const Z factor = pivot == 1 ? -values[i] : -floor_divide<Z>(values[i] + pivot / 2, pivot);
+      add_multiple(basis[i], factor, basis[least], basis.columns());
+      values[i] = add_product(values[i], factor, pivot);
+      alone = alone && values[i] == 0;
+    }
+    if (alone) {
+      std::vector<Z> row(basis[least], basis[least] + basis.columns());
+      basis.remove(least);
+      return row;
+    }
+  }
+}
+
+/// The same, for the form that reads one column.
+template <class Z>
+std::optional<std::vector<Z>> split_off(Matrix<Z>& basis, size_t column) {
+  std::vector<Z> values(basis.rows());
+  for (size_t i = 0; i < basis.rows(); ++i) values[i] = basis[i][column];
+  return split_off(basis, values);
+}
+
+/// A basis of the integer solutions of `equations` x = 0 that vanish where `upper` is zero.
+/// Z is int64_t, which may throw Overflow, or BigInt.
+template <class Z>
+Matrix<Z> kernel(const IntMatrix& equations, std::span<const int64_t> upper, Run& run) {
+  const size_t n = equations.columns();
+  Matrix<Z> basis(0, n);
+  for (size_t j = 0; j < n; ++j) {
+    if (upper.empty() || upper[j] != 0) basis.append()[j] = 1;
+  }
+  std::vector<Z> values;
+  for (size_t e = 0; e < equations.rows(); ++e) {
+    run.check();
+    values.assign(basis.rows(), 0);
+    for (size_t j = 0; j < n; ++j) {
+      if (equations[e][j] == 0) continue;
+      const Z coefficient = equations[e][j];
+      for (size_t i = 0; i < basis.rows(); ++i) {
+        if (basis[i][j] != 0) values[i] = add_product(values[i], coefficient, basis[i][j]);
+      }
+    }
+    split_off(basis, values);
+  }
+  return basis;
+}
+
+/// Whether every row of `vectors` solves `equations` x = 0, in exact arithmetic.
+bool solves(const IntMatrix& equations, const IntMatrix& vectors, Run& run);
+
+}  // namespace orthofrac

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+
+#include "base/run.hpp"
+#include "symmetry/group.hpp"
+
+namespace orthofrac {
+
+/// The permutations that keep the colours of a complete graph, and pass `accept`. The diagonal
+/// holds the colours of the points. The accepted permutations must form a group.
+///
+/// The search individualises points and refines by hashing. A collision can only merge cells,
+/// which costs time and loses nothing: every generator is checked exactly.
+Group automorphism_group(Matrix<uint64_t> colours,
+                         const std::function<bool(const Permutation&)>& accept, Run& run);
+
+}  // namespace orthofrac

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "base/hash_index.hpp"
+#include "base/run.hpp"
+#include "symmetry/group.hpp"
+
+namespace orthofrac {
+
+/// Finds the lexicographically greatest vector of an orbit, and the orbit's size, without listing
+/// it: down a stabiliser chain on the points 0, 1, ..., only the images that tie are kept.
+class GreatestImage {
+ public:
+  explicit GreatestImage(Group group);
+
+  /// Replaces `vector` by its greatest image, and returns the size of its orbit.
+  template <class T>
+  BigInt apply(T* vector, Run& run) const;
+
+ private:
+  size_t degree_;
+  BigInt order_;
+  std::vector<Transversal> chain_;
+};
+
+}  // namespace orthofrac
