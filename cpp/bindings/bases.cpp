@@ -1,0 +1,81 @@
+#include <optional>
+
+#include "bindings/convert.hpp"
+#include "fourti2/engine.hpp"
+#include "hilbert/basis.hpp"
+
+namespace orthofrac::bindings {
+namespace {
+
+constexpr size_t kEntriesPerTask = size_t{1} << 17;
+
+/// Widens the first `columns` entries of each row, in order, straight into NumPy's memory.
+Array widened(const Basis& basis, size_t columns, Run& run) {
+  const size_t count = basis.order.size();
+  Array array({count, columns});
+  int64_t* out = array.mutable_data();
+  const py::gil_scoped_release unlocked;
+  const size_t step = (kEntriesPerTask / (columns + 1)) + 1;
+  run.grant(std::numeric_limits<double>::infinity());
+  run.for_each((count + step - 1) / step, [&](size_t task, size_t) {
+    const auto copy = [&](const auto& rows) {
+      for (size_t i = task * step; i < std::min(count, (task + 1) * step); ++i) {
+        std::copy_n(rows[basis.order[i]], columns, out + (i * columns));
+      }
+    };
+    std::visit(copy, basis.rows);
+  });
+  return array;
+}
+
+Basis compute(const System& system, const std::optional<Partitions>& structure, Method method,
+              const std::optional<std::string>& worker, Run& run) {
+  const py::gil_scoped_release unlocked;
+  if (!worker) {
+    return structure ? hilbert_orbits(system, *structure, method, run)
+                     : hilbert_basis(system, method, run);
+  }
+  try {
+    const IntMatrix elements = fourti2::hilbert_basis(system, *worker, run);
+    return structure ? basis_orbits(system, elements, *structure, run)
+                     : ordered_basis(system, elements, run);
+  } catch (const OutOfTime&) {
+    return {.rows = {}, .order = {}, .orbit_sizes = {}, .complete = false};
+  }
+}
+
+py::tuple hilbert(const Array& equations, const Array& upper, size_t counted, int64_t max_degree,
+                  const std::optional<std::pair<Array, IntVector>>& partitions, Method method,
+                  const std::optional<std::string>& worker, py::handle control) {
+  const System system{.equations = to_matrix(equations),
+                      .upper = to_vector(upper),
+                      .counted = counted,
+                      .max_degree = max_degree};
+  std::optional<Partitions> structure;
+  if (partitions)
+    structure = {.classes = to_matrix(partitions->first), .kinds = partitions->second};
+  Run run(run_options(control));
+  const Basis basis = compute(system, structure, method, worker, run);
+  py::list sizes;
+  for (const BigInt& size : basis.orbit_sizes) sizes.append(to_int(size));
+  return py::make_tuple(widened(basis, counted, run), sizes, basis.complete);
+}
+
+}  // namespace
+
+void bind_bases(py::module_& module) {
+  py::enum_<Method>(module, "Method")
+      .value("all", Method::kAll)
+      .value("completion", Method::kCompletion)
+      .value("descent", Method::kDescent)
+      .value("sweep", Method::kSweep);
+
+  module.def("hilbert", hilbert);
+  module.def("markov", [](const Array& array, const std::string& worker, py::handle control) {
+    const IntMatrix equations = to_matrix(array);
+    return to_array(
+        released(control, [&](Run& run) { return fourti2::markov_basis(equations, worker, run); }));
+  });
+}
+
+}  // namespace orthofrac::bindings

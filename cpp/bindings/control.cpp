@@ -1,0 +1,45 @@
+#include "base/errors.hpp"
+#include "bindings/convert.hpp"
+
+namespace orthofrac::bindings {
+namespace {
+
+void raise(const char* name, const char* message) {
+  py::set_error(py::module_::import("orthofrac._errors").attr(name), message);
+}
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is pybind11's
+void translate(std::exception_ptr exception) {
+  try {
+    if (exception) std::rethrow_exception(exception);
+  } catch (const TooLarge& error) {
+    raise("TooLargeError", error.what());
+  } catch (const Overflow&) {
+    raise("TooLargeError", "an entry of the result does not fit in int64");
+  } catch (const OutOfTime& error) {
+    raise("IncompleteError", error.what());
+  } catch (const EngineFailure& error) {
+    raise("EngineError", error.what());
+  }
+}
+
+}  // namespace
+
+RunOptions run_options(py::handle control) {
+  return {.time_limit = control.attr("seconds_left")().cast<double>(),
+          .threads = control.attr("threads").cast<size_t>(),
+          .memory = control.attr("memory").cast<double>(),
+          .kernels = control.attr("scalar").cast<bool>() ? &scalar_kernels() : &best_kernels(),
+          .heartbeat = [control](const Progress& progress) {
+            const py::gil_scoped_acquire locked;
+            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+            control.attr("report")(progress.stage, progress.done, progress.total);
+          }};
+}
+
+void bind_control(py::module_& module) {
+  py::register_local_exception_translator(translate);
+  module.def("best_kernels", [] { return best_kernels().name; });
+}
+
+}  // namespace orthofrac::bindings

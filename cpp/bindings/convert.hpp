@@ -1,0 +1,54 @@
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "base/big_int.hpp"
+#include "base/run.hpp"
+
+namespace orthofrac::bindings {
+
+namespace py = pybind11;
+
+using Array = py::array_t<int64_t, py::array::c_style>;
+
+inline IntVector to_vector(const Array& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+inline IntMatrix to_matrix(const Array& array) {
+  IntMatrix matrix(array.shape(0), array.shape(1));
+  std::copy_n(array.data(), matrix.entries().size(), matrix.entries().begin());
+  return matrix;
+}
+
+/// Hands the matrix to NumPy without a copy.
+inline Array to_array(IntMatrix matrix) {
+  if (matrix.entries().empty()) return Array({matrix.rows(), matrix.columns()});
+  auto owned = std::make_unique<IntMatrix>(std::move(matrix));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<IntMatrix*>(p); });
+  IntMatrix& kept = *owned.release();
+  return Array({kept.rows(), kept.columns()}, kept[0], owner);
+}
+
+inline py::int_ to_int(const BigInt& value) { return {py::str(value.to_string())}; }
+
+/// The options of a long call, from an `orthofrac._control.Control` that outlives them.
+RunOptions run_options(py::handle control);
+
+/// Calls `compute(run)` without the GIL.
+template <class Compute>
+auto released(py::handle control, Compute compute) {
+  RunOptions options = run_options(control);
+  const py::gil_scoped_release unlocked;
+  Run run(std::move(options));
+  return compute(run);
+}
+
+void bind_control(py::module_& module);
+void bind_factorial(py::module_& module);
+void bind_bases(py::module_& module);
+void bind_fiber(py::module_& module);
+
+}  // namespace orthofrac::bindings

@@ -1,0 +1,33 @@
+#include "bindings/convert.hpp"
+#include "factorial/analysis.hpp"
+#include "factorial/matrices.hpp"
+
+namespace orthofrac::bindings {
+
+void bind_factorial(py::module_& module) {
+  py::enum_<Form>(module, "Form")
+      .value("strata", Form::kStrata)
+      .value("margins", Form::kMargins)
+      .value("cyclotomic", Form::kCyclotomic)
+      .value("unreduced", Form::kUnreduced)
+      .value("mixed", Form::kMixed);
+
+  module.def("list_terms", [](const IntVector& levels, const std::vector<FactorSet>& supports,
+                              const Array& extra) {
+    return to_array(list_terms(levels, supports, to_matrix(extra)));
+  });
+  module.def("condition_matrix", [](const IntVector& levels, const Array& terms, Form form,
+                                    bool homogeneous) {
+    return to_array(condition_matrix(Factorial(levels), to_matrix(terms), form, homogeneous));
+  });
+  module.def(
+      "agreement_counts", [](const Array& array, const IntVector& weights, py::handle control) {
+        const IntMatrix runs = to_matrix(array);
+        return released(control, [&](Run& run) { return agreement_counts(runs, weights, run); });
+      });
+  module.def("is_coset", [](const Array& runs, const IntVector& levels) {
+    return is_coset(to_matrix(runs), levels);
+  });
+}
+
+}  // namespace orthofrac::bindings

@@ -1,0 +1,9 @@
+#include "bindings/convert.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  module.doc() = "The compiled core of orthofrac. Private: it trusts its arguments.";
+  orthofrac::bindings::bind_control(module);
+  orthofrac::bindings::bind_factorial(module);
+  orthofrac::bindings::bind_bases(module);
+  orthofrac::bindings::bind_fiber(module);
+}

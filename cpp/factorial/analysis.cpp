@@ -1,0 +1,95 @@
+#include "factorial/analysis.hpp"
+
+#include <numeric>
+#include <unordered_map>
+
+#include "base/hash_index.hpp"
+
+namespace orthofrac {
+namespace {
+
+constexpr int64_t kNarrow = 1 << 16;
+
+/// `Tally` maps a sum of weights to a count. T holds the levels and the sums.
+template <class T, class Tally>
+std::vector<Tally> tally_pairs(const IntMatrix& points, const IntVector& copies,
+                               const IntVector& weights, const Tally& empty, Run& run) {
+  const size_t count = points.rows();
+  Matrix<T> columns(points.columns(), count);
+  for (size_t i = 0; i < count; ++i) {
+    for (size_t j = 0; j < points.columns(); ++j) columns[j][i] = static_cast<T>(points[i][j]);
+  }
+  std::vector<Tally> tallies(run.threads(), empty);
+  const auto pair_with_earlier = [&](size_t i, size_t worker) {
+    std::vector<T> sums(i + 1);
+    for (size_t j = 0; j < columns.rows(); ++j) {
+      const T* column = columns[j];
+      const T level = column[i];
+      const auto weight = static_cast<T>(weights[j]);
+      for (size_t k = 0; k <= i; ++k) sums[k] += column[k] == level ? weight : 0;
+    }
+    for (size_t k = 0; k < i; ++k) tallies[worker][sums[k]] += 2 * copies[i] * copies[k];
+    tallies[worker][sums[i]] += copies[i] * copies[i];
+    if (i % 256 == 0) run.report("comparing runs", i, count);
+  };
+  if (count > 256) {
+    run.for_each(count, pair_with_earlier);
+  } else {
+    for (size_t i = 0; i < count; ++i) pair_with_earlier(i, 0);
+  }
+  return tallies;
+}
+
+}  // namespace
+
+std::map<int64_t, int64_t> agreement_counts(const IntMatrix& runs, const IntVector& weights,
+                                            Run& run) {
+  RowSet<int64_t> points(runs.columns());
+  IntVector copies;
+  for (size_t i = 0; i < runs.rows(); ++i) {
+    const size_t number = points.insert(runs[i]).first;
+    copies.resize(points.size());
+    ++copies[number];
+  }
+  const int64_t most = std::accumulate(weights.begin(), weights.end(), int64_t{0});
+  std::map<int64_t, int64_t> counts;
+  if (most < kNarrow && std::ranges::all_of(runs.entries(), [](auto x) { return x < kNarrow; })) {
+    for (const auto& tally :
+         tally_pairs<uint16_t>(points.rows(), copies, weights, IntVector(most + 1), run)) {
+      for (int64_t sum = 0; sum <= most; ++sum) {
+        if (tally[sum] != 0) counts[sum] += tally[sum];
+      }
+    }
+    return counts;
+  }
+  const std::unordered_map<int64_t, int64_t> empty;
+  for (const auto& tally : tally_pairs<int64_t>(points.rows(), copies, weights, empty, run)) {
+    for (const auto& [sum, count] : tally) counts[sum] += count;
+  }
+  return counts;
+}
+
+bool is_coset(const IntMatrix& runs, const IntVector& levels) {
+  const size_t m = levels.size();
+  RowSet<int64_t> design(m);
+  for (size_t i = 0; i < runs.rows(); ++i) {
+    if (!design.insert(runs[i]).second) return false;
+  }
+  // Grow the coset through the first run until it has every run, or leaves the design.
+  RowSet<int64_t> coset(m);
+  coset.insert(runs[0]);
+  IntVector moved(m);
+  for (size_t i = 1; i < runs.rows(); ++i) {
+    if (coset.contains(runs[i])) continue;
+    for (size_t k = 0; k < coset.size(); ++k) {
+      for (size_t j = 0; j < m; ++j) {
+        moved[j] = (coset.rows()[k][j] + runs[i][j] - runs[0][j] + levels[j]) % levels[j];
+      }
+      if (!design.contains(moved.data())) return false;
+      coset.insert(moved.data());
+    }
+  }
+  return true;
+}
+
+}  // namespace orthofrac

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <filesystem>
+
+#include "base/run.hpp"
+
+namespace orthofrac::fourti2 {
+
+/// One run of the worker program in a private folder. The destructor ends the process, waits for
+/// it and removes the folder.
+class Job {
+ public:
+  Job();
+  Job(const Job&) = delete;
+  Job& operator=(const Job&) = delete;
+  Job(Job&&) = delete;
+  Job& operator=(Job&&) = delete;
+  ~Job();
+
+  /// Writes one of 4ti2's input files. Given `bounds`, kUnbounded is written as "no bound".
+  void write(const char* suffix, const IntMatrix& matrix, bool bounds = false) const;
+
+  /// Throws EngineFailure unless 4ti2 ends normally.
+  void execute(const std::string& worker, const char* task, bool gmp, Run& run);
+
+  /// Throws Overflow if an entry does not fit in int64.
+  IntMatrix read(const char* suffix, size_t columns, Run& run) const;
+
+ private:
+  void spawn(std::vector<std::string> arguments);
+
+  std::filesystem::path folder_;
+  pid_t process_ = -1;
+  int socket_ = -1;
+};
+
+}  // namespace orthofrac::fourti2

@@ -1,0 +1,139 @@
+#include "hilbert/face_tree.hpp"
+
+#include <array>
+#include <bit>
+
+namespace orthofrac {
+namespace {
+
+constexpr Support bit(size_t column) { return Support{1} << column; }
+
+template <class Visit>
+void for_each_column(Support set, Visit visit) {
+  for (size_t offset = 0; set != 0; offset += 64, set >>= 64) {
+    for (auto word = static_cast<uint64_t>(set); word != 0; word &= word - 1) {
+      visit(offset + std::countr_zero(word));
+    }
+  }
+}
+
+int size_of(Support set) {
+  const auto high = static_cast<uint64_t>(set >> 64);
+  return std::popcount(static_cast<uint64_t>(set)) + (high == 0 ? 0 : std::popcount(high));
+}
+
+/// The column that most shortens the short clauses.
+size_t choose_column(std::span<const Support> clauses, Support positive) {
+  constexpr int kMostExcess = 2;
+  int shortest = kSupportBits;
+  std::array<uint64_t, kSupportBits> scores{};
+  for (const Support clause : clauses) shortest = std::min(shortest, size_of(clause & ~positive));
+  Support candidates = 0;
+  for (const Support clause : clauses) {
+    const int excess = size_of(clause & ~positive) - shortest;
+    if (excess > kMostExcess) continue;
+    if (excess == 0) candidates |= clause & ~positive;
+    const uint64_t weight = uint64_t{1} << (2 * (kMostExcess - excess));
+    for_each_column(clause & ~positive, [&](size_t j) { scores[j] += weight; });
+  }
+  size_t best = 0;
+  uint64_t top = 0;
+  for_each_column(candidates, [&](size_t j) {
+    if (scores[j] <= top) return;
+    top = scores[j];
+    best = j;
+  });
+  return best;
+}
+
+}  // namespace
+
+FaceTree::FaceTree(const Cone& cone, const Group& group, std::vector<Support> clauses, Run& run)
+    : columns_(cone.columns()) {
+  IntVector weights(columns_);
+  std::fill_n(weights.begin(), cone.system.counted, 1);
+  Node root{.clauses = std::move(clauses),
+            .tableau = {cone.basis, weights, cone.max_degree, run.kernels()},
+            .leader = Leader(group)};
+  if (settle(root, 0, 0)) search_.add(std::move(root));
+}
+
+/// To the leader, a zero is the value 1 and a positive entry the value 0: zeros come first.
+bool FaceTree::break_symmetry(const Node& node, Support zero, Support& positive) const {
+  std::array<int32_t, kSupportBits> lower;
+  std::array<int32_t, kSupportBits> upper;
+  std::fill_n(lower.begin(), columns_, 0);
+  std::fill_n(upper.begin(), columns_, 1);
+  for_each_column(zero, [&](size_t j) { lower[j] = 1; });
+  for_each_column(positive, [&](size_t j) { upper[j] = 0; });
+  const Leader::Outcome outcome = node.leader.tighten(lower.data(), upper.data());
+  if (outcome == Leader::Outcome::kTightened) {
+    for (size_t j = 0; j < columns_; ++j) positive |= upper[j] == 0 ? bit(j) : 0;
+  }
+  return outcome != Leader::Outcome::kRefuted;
+}
+
+/// Adds conditions to a node, and all that follows from them; false if nothing is left.
+bool FaceTree::settle(Node& node, Support zero, Support positive) const {
+  zero |= node.zero;
+  positive |= node.positive;
+  for (Support seen = ~positive; seen != positive;) {
+    seen = positive;
+    for (const Support clause : node.clauses) {
+      if ((clause & zero) != 0) continue;
+      const Support open = clause & ~positive;
+      if (open == 0) return false;
+      if ((open & (open - 1)) == 0) zero |= open;
+    }
+    for_each_column(zero & ~node.zero, [&](size_t j) { node.tableau.require_zero(j); });
+    for_each_column(positive & ~node.positive, [&](size_t j) { node.tableau.require_positive(j); });
+    node.zero = zero;
+    node.positive = positive;
+    if (!node.tableau.feasible() || !break_symmetry(node, zero, positive)) return false;
+  }
+  std::erase_if(node.clauses, [zero](Support clause) { return (clause & zero) != 0; });
+  return true;
+}
+
+/// The columns that are positive at some point of the node.
+Support FaceTree::closure(Node& node) const {
+  std::array<uint8_t, kSupportBits> marks{};
+  const std::span<uint8_t> seen(marks.data(), columns_);
+  node.tableau.mark_positive(seen);
+  Support face = node.positive;
+  for (size_t j = 0; j < columns_; ++j) {
+    if (((node.zero | face) & bit(j)) != 0) continue;
+    if (seen[j] == 0) {
+      Tableau trial = node.tableau;
+      trial.require_positive(j);
+      if (!trial.feasible()) continue;
+      trial.mark_positive(seen);
+    }
+    face |= bit(j);
+  }
+  return face;
+}
+
+void FaceTree::expand(Node node, std::vector<Node>& stack) {
+  if (node.clauses.empty()) {
+    const Support face = closure(node);
+    const std::scoped_lock lock(mutex_);
+    faces_.push_back(face);
+    return;
+  }
+  const size_t column = choose_column(node.clauses, node.positive);
+  node.leader.branch_on(static_cast<Point>(column));
+  Node other = node;
+  other.leader.choose(0);
+  if (settle(other, 0, bit(column))) stack.push_back(std::move(other));
+  node.leader.choose(1);
+  if (settle(node, bit(column), 0)) stack.push_back(std::move(node));
+}
+
+bool FaceTree::advance(Run& run, Deadline pause) {
+  return search_.advance(
+      run, pause, "descending through faces",
+      [&](Node node, std::vector<Node>& stack, size_t) { expand(std::move(node), stack); });
+}
+
+}  // namespace orthofrac

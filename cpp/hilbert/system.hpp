@@ -1,0 +1,19 @@
+#pragma once
+
+#include "base/integers.hpp"
+
+namespace orthofrac {
+
+/// The monoid of the non-negative integer solutions of `equations` x = 0, and the part of its
+/// Hilbert basis that is wanted.
+struct System {
+  IntMatrix equations;
+  IntVector upper;  // one a column; kUnbounded for none
+  /// The leading columns, whose sum is the degree. Any others are determined by the degree.
+  size_t counted = 0;
+  int64_t max_degree = kUnbounded;
+
+  size_t columns() const { return equations.columns(); }
+};
+
+}  // namespace orthofrac
