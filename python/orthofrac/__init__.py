@@ -1,0 +1,49 @@
+"""Orthogonal fractional factorial designs for any mix of levels.
+
+The method is that of Fontana and Pistone, *Generation of Fractional Factorial Designs*:
+orthogonality becomes integer linear equations, a Hilbert basis generates all designs, and a
+Markov basis walks between them.
+"""
+
+from ._control import Progress
+from ._design import Design
+from ._errors import EngineError, IncompleteError, InfeasibleError, OrthofracError, TooLargeError
+from ._hilbert import hilbert_basis, hilbert_orbits
+from ._markov import markov_basis
+from ._matrices import cyclotomic_matrix, margins_matrix, strata_matrix
+from ._polynomial import Polynomial
+from ._problem import Problem
+from ._strata import coefficients_from_strata, strata_from_coefficients
+from ._sudoku import Sudoku, sudoku
+from ._walk import feasible_moves, walk
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Design",
+    "EngineError",
+    "IncompleteError",
+    "InfeasibleError",
+    "OrthofracError",
+    "Polynomial",
+    "Problem",
+    "Progress",
+    "Sudoku",
+    "TooLargeError",
+    "coefficients_from_strata",
+    "cyclotomic_matrix",
+    "feasible_moves",
+    "hilbert_basis",
+    "hilbert_orbits",
+    "margins_matrix",
+    "markov_basis",
+    "strata_from_coefficients",
+    "strata_matrix",
+    "sudoku",
+    "walk",
+]
+
+# Pickles and tracebacks name the public module, so the private ones are free to move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+del _name

@@ -1,0 +1,119 @@
+"""The time limit, threads and progress report of a long call."""
+
+import functools
+import math
+import numbers
+import os
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TypeAlias
+
+from ._arguments import choice, integer
+from ._errors import IncompleteError
+
+_BAR_DELAY = 1.0  # seconds
+_MOST_THREADS = 1024
+
+
+class Progress(NamedTuple):
+    """What a `progress` callback receives. The callback may raise to cancel the call."""
+
+    stage: str
+    """What is being done, in words. The wording may change."""
+    done: int
+    total: int | None
+    """None where the stage's length is not known."""
+    elapsed: float
+    """Seconds since the call began."""
+
+
+ProgressOption: TypeAlias = bool | Callable[[Progress], object] | None
+
+
+@functools.cache
+def memory_limit() -> float:
+    """The bytes that one table may take: a third of the machine's or the container's memory."""
+    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        try:
+            total = min(total, int(Path("/sys/fs/cgroup", name).read_text()))
+        except (OSError, ValueError):
+            continue
+    return total / 3
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _has_display() -> bool:
+    return "ipykernel" in sys.modules or bool(getattr(sys.stderr, "isatty", bool)())
+
+
+class Control:
+    """Carries a call's options to the core, and its progress back. Use it in a `with` block."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        progress: ProgressOption = None,
+    ) -> None:
+        if time_limit is not None:
+            if isinstance(time_limit, bool) or not isinstance(time_limit, numbers.Real):
+                raise TypeError(f"time_limit must be a number of seconds, not {time_limit!r}")
+            if not float(time_limit) >= 0:
+                raise ValueError(f"time_limit must be at least 0 seconds, not {time_limit}")
+        if not (progress is None or isinstance(progress, bool) or callable(progress)):
+            raise TypeError(f"progress must be True, False or a callback, not {progress!r}")
+        self.threads = min(
+            _cores() if threads is None else integer("threads", threads, 1), _MOST_THREADS
+        )
+        self.memory = memory_limit()
+        kernels = os.environ.get("ORTHOFRAC_KERNELS") or "auto"
+        self.scalar = choice("ORTHOFRAC_KERNELS", kernels, ("auto", "scalar")) == "scalar"
+        self._time_limit = math.inf if time_limit is None else float(time_limit)
+        self._progress = progress
+        self._start = time.monotonic()
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        if failure is None and callable(self._progress):
+            self.report("finished", 1, 1)
+
+    def seconds_left(self) -> float:
+        return self._time_limit - (time.monotonic() - self._start)
+
+    def incomplete(self, what: str, partial: object) -> IncompleteError:
+        return IncompleteError(
+            f"the time limit of {self._time_limit:g} s was reached before {what} was complete; "
+            "the error's .partial holds what was found",
+            partial,
+        )
+
+    def report(self, stage: str, done: int, total: int) -> None:
+        """Called by the core, a few times a second."""
+        progress = Progress(stage, done, total or None, time.monotonic() - self._start)
+        if callable(self._progress):
+            self._progress(progress)
+        elif self._progress is not False and progress.elapsed >= _BAR_DELAY and _has_display():
+            self._draw(progress)
+
+    def _draw(self, progress: Progress) -> None:
+        if self._bar is None:
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(desc=progress.stage, total=progress.total, leave=False, unit="")
+        self._bar.set_description_str(progress.stage, refresh=False)
+        self._bar.total = progress.total
+        self._bar.n = progress.done
+        self._bar.refresh()

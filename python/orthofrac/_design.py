@@ -1,0 +1,248 @@
+"""One design, and its analysis."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from fractions import Fraction
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._arguments import IntArray, count_array, per_point, point_count, rectangular
+from ._coding import code_runs
+from ._control import Control, ProgressOption, memory_limit
+from ._errors import TooLargeError
+from ._factors import Exponent, FactorKey, Factors, FactorsLike
+from ._polynomial import Polynomial, coefficients_of
+from ._problem import Problem, require_problem
+from ._strata import roots_of_unity, strata_of, vanishes, whole_counts
+from ._word_lengths import word_lengths
+
+Term: TypeAlias = Iterable[int] | Mapping[FactorKey, int]
+FactorKeys: TypeAlias = FactorKey | Iterable[FactorKey]
+Response: TypeAlias = Exponent | Mapping[Exponent, complex] | Callable[..., Any] | ArrayLike
+
+_RUNS_ONLY = "strength, gwlp and satisfies work on the runs alone"
+
+
+class Design:
+    """A fraction of a full factorial: a list of runs, which may repeat. It is immutable.
+
+    Level k of a factor with n levels stands for the root of unity exp(2πik/n).
+
+    Parameters
+    ----------
+    array
+        One run a row, as codes 0..n-1 or as labels. A column of -1 and +1 takes +1 as level 0.
+    levels
+        The factors, in any form that :class:`Problem` takes, or a Problem. Where a column could be
+        either, it is read as labels if `levels` is a dict, and as codes otherwise. Without
+        `levels`, a factor's labels are the values in its column, in increasing order.
+    """
+
+    def __init__(self, array: ArrayLike, levels: Problem | FactorsLike | None = None) -> None:
+        self._adopt(*code_runs(array, levels))
+
+    def _adopt(self, runs: IntArray, factors: Factors) -> None:
+        runs.flags.writeable = False
+        self._array = runs
+        self._factors = factors
+        self._word_lengths: tuple[Fraction, ...] | None = None
+
+    @classmethod
+    def from_counts(cls, problem: Problem, counts: ArrayLike) -> Self:
+        """The design that runs each point as often as `counts` says, in the order of the points."""
+        levels = require_problem(problem).levels
+        vector = per_point("counts", count_array("counts", counts), levels)
+        size = vector.sum(dtype=float)
+        if size == 0:
+            raise ValueError("counts must have at least one run, and are all zero")
+        if 8 * size * len(levels) > memory_limit():
+            raise TooLargeError(f"counts has {size:.3g} runs, too many to list")
+        points = np.repeat(np.arange(len(vector)), vector)
+        design = cls.__new__(cls)
+        design._adopt(np.stack(np.unravel_index(points, levels), axis=1), problem._factors)
+        return design
+
+    @classmethod
+    def from_coefficients(
+        cls, problem: Problem, coefficients: Mapping[Exponent, complex] | ArrayLike
+    ) -> Self:
+        """The design whose counting function is Σ c_α X^α: an array indexed by α, or {α: c_α}."""
+        levels = require_problem(problem).levels
+        points = point_count(levels, "give the runs to Design instead")
+        if isinstance(coefficients, Mapping):
+            table = np.zeros(levels, dtype=complex)
+            for alpha, value in coefficients.items():
+                table[problem._factors.exponent("coefficients", alpha)] = value
+        else:
+            given = rectangular("coefficients", coefficients).astype(complex)
+            table = per_point("coefficients", given, levels).reshape(levels)
+        return cls.from_counts(problem, whole_counts(np.fft.ifftn(table) * points))
+
+    @property
+    def array(self) -> IntArray:
+        """The coded runs, one a row. Read-only."""
+        return self._array
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """Each factor's number of levels."""
+        return self._factors.levels
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Each factor's name."""
+        return self._factors.names
+
+    @property
+    def labels(self) -> tuple[tuple[Hashable, ...], ...]:
+        """Each factor's labels, in the order of their codes."""
+        return self._factors.labels
+
+    def counts(self) -> IntArray:
+        """The counting function: how often each point is run, as a vector in C order."""
+        return self.margin(range(len(self.levels))).reshape(-1)
+
+    def margin(self, factors: FactorKeys) -> IntArray:
+        """The runs at each combination of some factors: a table with an axis for each."""
+        positions = self._factors.indices("factors", factors)
+        shape = [self.levels[j] for j in positions]
+        size = point_count(shape, _RUNS_ONLY)
+        cells = np.zeros(len(self), np.int64)
+        for j in positions:
+            cells = cells * self.levels[j] + self._array[:, j]
+        return np.bincount(cells, minlength=size).reshape(shape)
+
+    def coefficients(self) -> NDArray[np.complex128]:
+        """The c_α of the counting function, indexed by α. Zeros are exact; the rest is rounded."""
+        return coefficients_of(self.margin(range(len(self.levels))))
+
+    def polynomial(self) -> Polynomial:
+        """The counting polynomial Σ c_α X^α."""
+        table = self.coefficients()
+        terms = {tuple(a): complex(table[tuple(a)]) for a in np.argwhere(table).tolist()}
+        return Polynomial(terms, self.names, table.size)
+
+    def strata_counts(self, alpha: Term) -> IntArray:
+        """n_{α,h} for each h: the runs on which the conjugate of X^α is ω_h."""
+        strata, order = strata_of(self._array, self._factors.exponent("alpha", alpha), self.levels)
+        return np.bincount(strata, minlength=order)
+
+    def mean(self, response: Response) -> complex:
+        """The mean of a response over the runs.
+
+        The response is a term's exponents, as a tuple; a polynomial {α: c_α}; a function of one
+        run in complex coding; or an array of values: one for each run, or else one for each point.
+        """
+        if isinstance(response, tuple):
+            counts = self.strata_counts(response)
+            total = 0 if vanishes(counts) else counts @ roots_of_unity(len(counts)).conj()
+            return complex(total) / len(self)
+        if isinstance(response, Mapping):
+            return sum((c * self.mean(tuple(alpha)) for alpha, c in response.items()), 0j)
+        if callable(response):
+            roots = [roots_of_unity(n)[self._array[:, j]] for j, n in enumerate(self.levels)]
+            values = np.array([response(run) for run in np.stack(roots, axis=1)])
+        else:
+            values = rectangular("response", response)
+            if values.shape != (len(self),):
+                name = f"response, unless it has one value for each of the {len(self)} runs,"
+                points = np.ravel_multi_index(tuple(self._array.T), self.levels)
+                values = per_point(name, values, self.levels)[points]
+        mean: complex = np.asarray(values.mean()).item()
+        return mean
+
+    def is_centred(self, alpha: Term) -> bool:
+        """Whether the term X^α has mean zero, in exact arithmetic."""
+        return vanishes(self.strata_counts(alpha))
+
+    def are_orthogonal(self, alpha: Term, beta: Term) -> bool:
+        """Whether the terms X^α and X^β are orthogonal, in exact arithmetic."""
+        first = self._factors.exponent("alpha", alpha)
+        second = self._factors.exponent("beta", beta)
+        return self.is_centred(np.subtract(first, second) % self.levels)
+
+    def projects_onto(self, factors: FactorKeys) -> bool:
+        """Whether every combination of these factors is run equally often."""
+        positions = self._factors.indices("factors", factors)
+        if len(self) % math.prod(self.levels[j] for j in positions):
+            return False
+        return bool(np.ptp(self.margin(positions)) == 0)
+
+    def gwlp(
+        self,
+        *,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        progress: ProgressOption = None,
+    ) -> tuple[Fraction, ...]:
+        """The generalized word-length pattern A_0, ..., A_m, exactly.
+
+        The time grows with the square of the number of distinct runs.
+        """
+        with Control(time_limit, threads, progress) as control:
+            if self._word_lengths is None:
+                self._word_lengths = word_lengths(self._array, self.levels, control)
+        return self._word_lengths
+
+    def strength(self) -> int:
+        """The largest t such that every set of t factors is balanced."""
+        return next((t for t, words in enumerate(self.gwlp()[1:]) if words), len(self.levels))
+
+    def is_regular(self) -> bool:
+        """Whether the runs are distinct and form a coset of a subgroup of Z_n1 × … × Z_nm.
+
+        From four levels up, the answer depends on which level has which code.
+        """
+        return _core.is_coset(self._array, self.levels)
+
+    def satisfies(self, problem: Problem) -> bool:
+        """Whether the design meets all of a problem's conditions. Factors match by position."""
+        if require_problem(problem).levels != self.levels:
+            raise ValueError(
+                f"problem has the levels {problem.levels}, and the design {self.levels}"
+            )
+        for combination in problem._forbid:
+            factors, levels = zip(*combination, strict=True)
+            if (self._array[:, factors] == levels).all(axis=1).any():
+                return False
+        if problem.max_replicates is not None:
+            _, copies = np.unique(self._array, axis=0, return_counts=True)
+            if copies.max() > problem.max_replicates:
+                return False
+        return (
+            (problem.strength == 0 or self.strength() >= problem.strength)
+            and all(map(self.projects_onto, problem._projections))
+            and all(map(self.is_centred, problem._terms))
+            and all(map(self._centres_all, set(problem._interaction_supports())))
+        )
+
+    def _centres_all(self, factors: tuple[int, ...]) -> bool:
+        """Whether every term in exactly these factors is centred."""
+        table = self.margin(factors)
+        for axis in range(table.ndim):
+            table = np.diff(table, axis=axis)
+        return not table.any()
+
+    def __len__(self) -> int:
+        return len(self._array)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal designs have the same factors, and the same runs in the same order."""
+        if not isinstance(other, Design):
+            return NotImplemented
+        return self._factors == other._factors and np.array_equal(self._array, other._array)
+
+    def __hash__(self) -> int:
+        return hash((self._factors, self._array.tobytes()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"array": self._array, "factors": dict(zip(self.names, self.labels, strict=True))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._adopt(np.array(state["array"]), Problem(state["factors"])._factors)
+
+    def __repr__(self) -> str:
+        return f"<Design of {len(self)} runs, levels {self.levels}>"

@@ -1,0 +1,33 @@
+"""The package's exceptions."""
+
+from typing import Any
+
+
+class OrthofracError(Exception):
+    """The base of every error that is not a bad argument."""
+
+
+class InfeasibleError(OrthofracError):
+    """It is proved that no such design exists."""
+
+
+class IncompleteError(OrthofracError):
+    """A limit was reached before the answer was whole.
+
+    Attributes
+    ----------
+    partial
+        What had been found, in the form of the call's result. It is right as far as it goes.
+    """
+
+    def __init__(self, message: str = "", partial: Any = None) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+
+class TooLargeError(OrthofracError):
+    """The request is past a stated limit, or its answer does not fit in int64."""
+
+
+class EngineError(OrthofracError):
+    """4ti2 could not be started, failed, or gave an answer that did not pass its check."""
