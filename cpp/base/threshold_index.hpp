@@ -7,19 +7,19 @@
 
 namespace orthofrac {
 
-/// Values below this have a bin each. Larger ones share bins, four to an octave.
+/// Values below this have a bin each. Larger ones share bins: four to an octave up to 2^12, then
+/// one.
 inline constexpr size_t kExactBins = 16;
-inline constexpr size_t kBins = 64;
 
 /// A non-decreasing function of a non-negative value.
 inline size_t bin_of(int64_t value) {
   const auto v = static_cast<uint64_t>(value);
   if (v < kExactBins) return v;
   const auto octave = static_cast<size_t>(std::bit_width(v)) - 1;
-  return std::min(kBins - 1, (4 * octave) + ((v >> (octave - 2)) & 3));
+  return octave < 12 ? (4 * octave) + ((v >> (octave - 2)) & 3) : 36 + octave;
 }
 inline size_t bin_of(const BigInt& value) {
-  return value > kUnbounded ? kBins - 1 : bin_of(value.to_int64());
+  return bin_of(value > kUnbounded ? kUnbounded : value.to_int64());
 }
 
 /// A growing list of non-negative vectors, transposed into bit rows: one for each column and bin,
@@ -27,10 +27,8 @@ inline size_t bin_of(const BigInt& value) {
 /// hundreds of others an instruction.
 class ThresholdIndex {
  public:
-  explicit ThresholdIndex(size_t columns) : columns_(columns), rows_(columns, nullptr) {
-    bits_.resize(words_);
-    rows_.assign(columns, bits_.data());
-  }
+  explicit ThresholdIndex(size_t columns)
+      : columns_(columns), bits_(words_), rows_(columns, bits_.data()), left_(columns) {}
   ThresholdIndex(const ThresholdIndex&) = delete;
   ThresholdIndex& operator=(const ThresholdIndex&) = delete;
   ThresholdIndex(ThresholdIndex&&) = default;
@@ -43,11 +41,28 @@ class ThresholdIndex {
   template <class Entry>
   void append(Entry entry) {
     if (size_ == 64 * words_) reshape(2 * words_, capacity_);
-    for (size_t column = 0; column < columns_; ++column) {
-      for (size_t bin = bin_of(entry(column)); bin-- > 0;) {
-        if (above(column, bin) == nobody()) add_row(column, bin);
-        rows_[(bin * columns_) + column][size_ / 64] |= uint64_t{1} << (size_ % 64);
+    // Bin by bin, over a shrinking list of columns: a loop for each entry would be mispredicted.
+    std::pair<uint32_t, uint32_t>* left = left_.data();
+    size_t count = 0;
+    for (uint32_t column = 0, end = columns_; column < end; ++column) {
+      const auto bin = static_cast<uint32_t>(bin_of(entry(column)));
+      left[count] = {column, bin};
+      count += static_cast<size_t>(bin > 0);
+    }
+    const size_t word = size_ / 64;
+    const uint64_t bit = uint64_t{1} << (size_ % 64);
+    for (size_t bin = 0; count > 0; ++bin) {
+      if (bin == depth_) rows_.resize((++depth_ + 1) * columns_, bits_.data());
+      uint64_t** rows = rows_.data() + (bin * columns_);
+      size_t kept = 0;
+      for (size_t i = 0; i < count; ++i) {
+        const auto [column, top] = left[i];
+        if (rows[column] == nobody()) rows[column] = new_row();
+        rows[column][word] |= bit;
+        left[kept] = {column, top};
+        kept += static_cast<size_t>(top > bin + 1);
       }
+      count = kept;
     }
     ++size_;
   }
@@ -60,13 +75,9 @@ class ThresholdIndex {
   const uint64_t* nobody() const { return bits_.data(); }
 
  private:
-  void add_row(size_t column, size_t bin) {
+  uint64_t* new_row() {
     if (used_ == capacity_) reshape(words_, (2 * capacity_) + (2 * columns_));
-    if (bin >= depth_) {
-      depth_ = bin + 1;
-      rows_.resize((depth_ + 1) * columns_, bits_.data());
-    }
-    rows_[(bin * columns_) + column] = bits_.data() + (used_++ * stride(words_));
+    return bits_.data() + (used_++ * stride(words_));
   }
 
   /// Rows a power of two apart would compete for the same cache lines.
@@ -93,6 +104,7 @@ class ThresholdIndex {
   size_t capacity_ = 1;
   std::vector<uint64_t> bits_;
   std::vector<uint64_t*> rows_;  // by bin, then by column
+  std::vector<std::pair<uint32_t, uint32_t>> left_;
 };
 
 }  // namespace orthofrac

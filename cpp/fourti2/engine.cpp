@@ -37,18 +37,18 @@ bool is_small(const IntMatrix& matrix) {
                              [](int64_t a) { return magnitude(a) < kSmallEntry; });
 }
 
-IntMatrix solve(IntMatrix equations, const IntMatrix& upper, bool hilbert,
+IntMatrix solve(const IntMatrix& equations, const IntMatrix& upper, bool hilbert,
                 const std::string& worker, Run& run) {
   const size_t n = equations.columns();
   bool gmp = true;
   try {
     const IntMatrix basis = kernel<int64_t>(equations, {}, run);
-    if (basis.rows() == 0) return {0, n};
+    // No vector solves the equations, or all do. 4ti2 aborts on a matrix without rows.
+    if (basis.rows() == 0 || basis.rows() == n) return basis;
     gmp = !(is_small(equations) && is_small(basis) && graver_bits(basis, run) < kSmallBits);
   } catch (const Overflow&) {
     if (kernel<BigInt>(equations, {}, run).rows() == 0) return {0, n};
   }
-  if (equations.rows() == 0) equations.append();  // 4ti2 aborts on a matrix without rows
 
   Job job;
   job.write("mat", equations);
@@ -108,7 +108,7 @@ IntMatrix hilbert_basis(const System& system, const std::string& worker, Run& ru
     upper[0][k] = bounded.upper[kept[k]];
     for (size_t i = 0; i < equations.rows(); ++i) equations[i][k] = bounded.equations[i][kept[k]];
   }
-  const IntMatrix answer = solve(std::move(equations), upper, true, worker, run);
+  const IntMatrix answer = solve(equations, upper, true, worker, run);
   IntMatrix basis(answer.rows(), system.columns());
   for (size_t i = 0; i < answer.rows(); ++i) {
     for (size_t k = 0; k < kept.size() && kept[k] < basis.columns(); ++k) {

@@ -79,7 +79,7 @@ class Lifting {
   /// Keeps the sign.
   static float approximate(const T& entry) {
     if constexpr (std::integral<T>) {
-      return static_cast<float>(entry);
+      return static_cast<float>(std::clamp<Wide<T>>(entry, -kLargest<int32_t>, kLargest<int32_t>));
     } else {
       return static_cast<float>(std::clamp(entry.to_double(), -1e9, 1e9));
     }
@@ -97,7 +97,8 @@ class Lifting {
     const size_t n = columns_.size();
     std::vector<T> shifted(n);
     const auto shift = [&](size_t i, const Wide<T>& factor) {
-      for (size_t j = 0; j < n; ++j) shifted[j] = stored<T>(vectors_[i][j] + (factor * pivot[j]));
+      for (size_t j = 0; j < n; ++j)
+        shifted[j] = stored<T>(add_product(vectors_[i][j], factor, pivot[j]));
     };
     for (size_t i = 0; i < settled_; ++i) {
       if (vectors_[i][lifted_] == 0) continue;
@@ -165,8 +166,10 @@ class Completion final : public Strategy {
       } catch (const Overflow&) {
         if (const auto* narrow = std::get_if<Lifting<int8_t>>(&state_)) {
           state_ = Lifting<int32_t>(*narrow);
+        } else if (const auto* medium = std::get_if<Lifting<int32_t>>(&state_)) {
+          state_ = Lifting<int64_t>(*medium);
         } else {
-          state_ = Lifting<BigInt>(std::get<Lifting<int32_t>>(state_));
+          state_ = Lifting<BigInt>(std::get<Lifting<int64_t>>(state_));
         }
       }
     }
@@ -177,7 +180,7 @@ class Completion final : public Strategy {
   }
 
  private:
-  using State = std::variant<Lifting<int8_t>, Lifting<int32_t>, Lifting<BigInt>>;
+  using State = std::variant<Lifting<int8_t>, Lifting<int32_t>, Lifting<int64_t>, Lifting<BigInt>>;
 
   template <class Z>
   static State narrowest(const Echelon<Z>& start) {
@@ -185,6 +188,7 @@ class Completion final : public Strategy {
     for (const Z& entry : start.rows.entries()) largest = std::max(largest, magnitude(entry));
     if (largest <= kLargest<int8_t>) return Lifting<int8_t>(start);
     if (largest <= kLargest<int32_t>) return Lifting<int32_t>(start);
+    if (largest <= kLargest<int64_t>) return Lifting<int64_t>(start);
     return Lifting<BigInt>(start);
   }
 

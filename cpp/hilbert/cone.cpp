@@ -6,8 +6,8 @@
 
 namespace orthofrac {
 
-Cone::Cone(System system_, Run& run)
-    : system(std::move(system_)),
+Cone::Cone(System given, Run& run)
+    : system(std::move(given)),
       basis(kernel<int64_t>(system.equations, system.upper, run)),
       per_step(columns(), -1),
       max_degree(system.max_degree) {

@@ -7,7 +7,7 @@ namespace orthofrac {
 
 /// A system together with a basis of its lattice, in machine integers.
 struct Cone {
-  Cone(System system, Run& run);
+  Cone(System given, Run& run);
 
   size_t columns() const { return system.columns(); }
 

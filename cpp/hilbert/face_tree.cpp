@@ -50,10 +50,8 @@ size_t choose_column(std::span<const Support> clauses, Support positive) {
 
 FaceTree::FaceTree(const Cone& cone, const Group& group, std::vector<Support> clauses, Run& run)
     : columns_(cone.columns()) {
-  IntVector weights(columns_);
-  std::fill_n(weights.begin(), cone.system.counted, 1);
   Node root{.clauses = std::move(clauses),
-            .tableau = {cone.basis, weights, cone.max_degree, run.kernels()},
+            .tableau = {cone.basis, cone.system.counted, cone.max_degree, run.kernels()},
             .leader = Leader(group)};
   if (settle(root, 0, 0)) search_.add(std::move(root));
 }
@@ -85,8 +83,8 @@ bool FaceTree::settle(Node& node, Support zero, Support positive) const {
       if (open == 0) return false;
       if ((open & (open - 1)) == 0) zero |= open;
     }
-    for_each_column(zero & ~node.zero, [&](size_t j) { node.tableau.require_zero(j); });
-    for_each_column(positive & ~node.positive, [&](size_t j) { node.tableau.require_positive(j); });
+    for_each_column(zero & ~node.zero, [&](size_t j) { node.tableau.fix(j); });
+    for_each_column(positive & ~node.positive, [&](size_t j) { node.tableau.raise(j, 1); });
     node.zero = zero;
     node.positive = positive;
     if (!node.tableau.feasible() || !break_symmetry(node, zero, positive)) return false;
@@ -96,22 +94,13 @@ bool FaceTree::settle(Node& node, Support zero, Support positive) const {
 }
 
 /// The columns that are positive at some point of the node.
-Support FaceTree::closure(Node& node) const {
+Support FaceTree::closure(const Node& node) const {
   std::array<uint8_t, kSupportBits> marks{};
-  const std::span<uint8_t> seen(marks.data(), columns_);
-  node.tableau.mark_positive(seen);
-  Support face = node.positive;
-  for (size_t j = 0; j < columns_; ++j) {
-    if (((node.zero | face) & bit(j)) != 0) continue;
-    if (seen[j] == 0) {
-      Tableau trial = node.tableau;
-      trial.require_positive(j);
-      if (!trial.feasible()) continue;
-      trial.mark_positive(seen);
-    }
-    face |= bit(j);
-  }
-  return face;
+  for_each_column(node.zero | node.positive, [&](size_t j) { marks[j] = 1; });
+  node.tableau.mark_movable({marks.data(), columns_});
+  Support face = 0;
+  for (size_t j = 0; j < columns_; ++j) face |= marks[j] != 0 ? bit(j) : 0;
+  return face & ~node.zero;
 }
 
 void FaceTree::expand(Node node, std::vector<Node>& stack) {

@@ -40,7 +40,7 @@ class FaceTree {
 
   bool settle(Node& node, Support zero, Support positive) const;
   bool break_symmetry(const Node& node, Support zero, Support& positive) const;
-  Support closure(Node& node) const;
+  Support closure(const Node& node) const;
   void expand(Node node, std::vector<Node>& stack);
 
   size_t columns_;

@@ -34,6 +34,10 @@ Lift<T>::Lift(Matrix<T>& vectors, size_t lifted, std::span<const int64_t> upper)
 
 template <class T>
 typename Lift<T>::Norm Lift<T>::norm_of(const T* vector) const {
+  if constexpr (std::same_as<T, int64_t>) {
+    const auto add = [](int64_t sum, int64_t entry) { return add_product(sum, 1, entry); };
+    return std::accumulate(vector, vector + lifted_, Norm{0}, add);
+  }
   return std::accumulate(vector, vector + lifted_, Norm{0});
 }
 
@@ -234,6 +238,7 @@ bool Lift<T>::advance(Run& run, Deadline pause) {
 
 template class Lift<int8_t>;
 template class Lift<int32_t>;
+template class Lift<int64_t>;
 template class Lift<BigInt>;
 
 }  // namespace orthofrac

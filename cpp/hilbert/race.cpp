@@ -12,6 +12,9 @@ constexpr double kFirstSlice = 150e-6;  // seconds
 constexpr double kLongestSlice = 0.25;
 /// From this order on, the strategies that use the group nearly always win.
 constexpr int64_t kLargeGroup = 48;
+/// With so few independent equations the completion has few steps, and nearly always wins.
+constexpr size_t kFewEquations = 3;
+constexpr double kHeadStart = 0.02;
 
 }  // namespace
 
@@ -83,7 +86,8 @@ bool Race::take_turn(Entrant& entrant, double seconds, Run& run) {
   return false;
 }
 
-void Race::run(Run& run) {
+void Race::start_completion(Run& run) {
+  entrants_.clear();
   try {
     cone_.emplace(system_, run);
     entrants_.push_back({make_completion(cone_->basis, system_, run), 1});
@@ -91,8 +95,26 @@ void Race::run(Run& run) {
     const Matrix<BigInt> basis = kernel<BigInt>(system_.equations, system_.upper, run);
     entrants_.push_back({make_completion(basis, system_, run), 1});
   }
+}
+
+/// A column that is zero on every non-negative solution only widens the completion's early cones.
+void Race::drop_idle_columns(Run& run) {
+  if (system_.columns() > Tableau::kMostColumns) return;
+  std::vector<uint8_t> used(system_.columns());
+  for (size_t j = 0; j < used.size(); ++j) used[j] = system_.upper[j] == 0 ? 1 : 0;
+  Tableau(cone_->basis, system_.counted, kUnbounded, run.kernels()).mark_movable(used);
+  if (std::ranges::count(used, 0) == 0) return;
+  for (size_t j = 0; j < used.size(); ++j) system_.upper[j] *= used[j];
+  start_completion(run);
+}
+
+void Race::run(Run& run) {
+  start_completion(run);
   if (structure_ != nullptr) group_ = structure_group(system_, *structure_, run);
-  if (method_ == Method::kAll && take_turn(entrants_[0], kFirstSlice, run)) return;
+  const bool few = cone_ && cone_->columns() - cone_->basis.rows() <= kFewEquations;
+  const double first = few ? kHeadStart : kFirstSlice;
+  if (method_ == Method::kAll && take_turn(entrants_[0], first, run)) return;
+  if (cone_) drop_idle_columns(run);
   if (cone_ && method_ != Method::kCompletion &&
       (Descent::applies(*cone_) || Sweep::applies(*cone_, cone_->max_degree))) {
     if (structure_ == nullptr) find_group(run);

@@ -38,6 +38,8 @@ class Race {
     double spent = 0;  // seconds
   };
 
+  void start_completion(Run& run);
+  void drop_idle_columns(Run& run);
   void find_group(Run& run);
   void enter_symmetric_strategies();
   bool take_turn(Entrant& entrant, double seconds, Run& run);

@@ -5,14 +5,13 @@
 namespace orthofrac {
 namespace {
 
-constexpr int64_t kMostDegree = 1 << 14;
 constexpr int64_t kMostCoefficient = 1 << 16;
 
 }  // namespace
 
 bool Sweep::applies(const Cone& cone, int64_t max_degree) {
   const auto small = [](int64_t a) { return a > -kMostCoefficient && a < kMostCoefficient; };
-  return max_degree <= kMostDegree && cone.degree_step > 0 &&
+  return max_degree <= Tableau::kMostDegree && cone.degree_step > 0 &&
          std::ranges::all_of(cone.system.equations.entries(), small) &&
          std::ranges::all_of(cone.per_step, small);
 }
@@ -54,9 +53,13 @@ void Sweep::start_degree(Run& run) {
   IntVector targets(equations.rows());
   targets.back() = degree_;
   propagator_ = std::make_unique<Propagator>(equations, targets, box);
-  if (propagator_->propagate_all(box)) {
-    search_.add({.box = std::move(box), .leader = Leader(group_)});
+  if (!propagator_->propagate_all(box)) return;
+  Node root{.box = std::move(box), .leader = Leader(group_), .relaxation = {}};
+  if (n <= Tableau::kMostColumns) {
+    root.relaxation.emplace(cone_.basis, cone_.system.counted, degree_, run.kernels());
+    if (!root.relaxation->admits(root.box)) return;
   }
+  search_.add(std::move(root));
 }
 
 bool Sweep::contains_reducer(const Box& box, const Kernels& kernels) const {
@@ -75,14 +78,10 @@ bool Sweep::contains_reducer(const Box& box, const Kernels& kernels) const {
 bool Sweep::settle(Node& node, const Kernels& kernels) const {
   Box& box = node.box;
   if (!propagator_->propagate(box, node.point) || contains_reducer(box, kernels)) return false;
-  switch (node.leader.tighten(box.lower(), box.upper())) {
-    case Leader::Outcome::kRefuted:
-      return false;
-    case Leader::Outcome::kTightened:
-      return propagator_->propagate_all(box);
-    default:
-      return true;
-  }
+  const Leader::Outcome outcome = node.leader.tighten(box.lower(), box.upper());
+  if (outcome == Leader::Outcome::kRefuted) return false;
+  if (outcome == Leader::Outcome::kTightened && !propagator_->propagate_all(box)) return false;
+  return !node.relaxation || node.relaxation->admits(box);
 }
 
 void Sweep::expand(Node node, std::vector<Node>& stack, const Run& run) {

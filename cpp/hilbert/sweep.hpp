@@ -1,10 +1,12 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "base/threshold_index.hpp"
 #include "base/tree_search.hpp"
 #include "fiber/propagator.hpp"
+#include "fiber/relaxation.hpp"
 #include "hilbert/cone.hpp"
 #include "hilbert/strategy.hpp"
 #include "symmetry/leader.hpp"
@@ -32,6 +34,7 @@ class Sweep final : public Strategy {
   struct Node {
     Box box;
     Leader leader;
+    std::optional<Relaxation> relaxation;
     int32_t point = -1;  // the decision being made, whose greatest value left is the upper bound
   };
 

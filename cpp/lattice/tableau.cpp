@@ -15,8 +15,7 @@ size_t padded(size_t rows) { return (rows + kPivotLanes - 1) / kPivotLanes * kPi
 
 }  // namespace
 
-Tableau::Tableau(const IntMatrix& basis, std::span<const int64_t> weights, int64_t max_degree,
-                 const Kernels& kernels)
+Tableau::Tableau(const IntMatrix& basis, size_t counted, int64_t max_degree, const Kernels& kernels)
     : kernels_(&kernels),
       height_(padded(basis.columns() + 1)),
       width_(basis.rows() + 1),
@@ -28,12 +27,12 @@ Tableau::Tableau(const IntMatrix& basis, std::span<const int64_t> weights, int64
     basic(j) = static_cast<int32_t>(j);
     for (size_t i = 0; i < basis.rows(); ++i) set(at(j, i + 1), basis[i][j]);
   }
-  if (max_degree < kNarrow) {
+  if (max_degree <= kMostDegree) {
     basic(n) = static_cast<int32_t>(n);
     set(at(n, 0), max_degree);
     for (size_t i = 1; i < width_; ++i) {
       int64_t degree = 0;
-      for (size_t j = 0; j < n; ++j) degree += weights[j] * at(j, i);
+      for (size_t j = 0; j < counted; ++j) degree += at(j, i);
       set(at(n, i), -degree);
     }
   }
@@ -134,7 +133,7 @@ void Tableau::pivot(size_t row, size_t column) {
   std::swap(basic(row), nonbasic(column));
 }
 
-void Tableau::require_zero(size_t variable) {
+void Tableau::fix(size_t variable) {
   if (state_ != State::kOpen) return;
   const size_t row = row_of(variable);
   if (row == height_) {
@@ -154,14 +153,14 @@ void Tableau::require_zero(size_t variable) {
   }
 }
 
-void Tableau::require_positive(size_t variable) {
+void Tableau::raise(size_t variable, int32_t amount) {
   if (state_ != State::kOpen) return;
   if (const size_t row = row_of(variable); row < height_) {
-    set(at(row, 0), int64_t{at(row, 0)} - denominator_);
+    set(at(row, 0), int64_t{at(row, 0)} - (int64_t{amount} * denominator_));
     return;
   }
   const size_t column = column_of(variable);
-  for (size_t i = 0; i < height_; ++i) set(at(i, 0), int64_t{at(i, 0)} + at(i, column));
+  for (size_t i = 0; i < height_; ++i) set(at(i, 0), at(i, 0) + (int64_t{amount} * at(i, column)));
 }
 
 bool Tableau::feasible() {
@@ -187,6 +186,18 @@ bool Tableau::feasible() {
     }
   }
   return state_ == State::kGaveUp;
+}
+
+void Tableau::mark_movable(std::span<uint8_t> marks) const {
+  mark_positive(marks);
+  for (size_t j = 0; j < marks.size(); ++j) {
+    if (marks[j] != 0) continue;
+    Tableau trial = *this;
+    trial.raise(j, 1);
+    if (!trial.feasible()) continue;
+    marks[j] = 1;
+    trial.mark_positive(marks);
+  }
 }
 
 void Tableau::mark_positive(std::span<uint8_t> marks) const {

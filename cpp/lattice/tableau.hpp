@@ -5,26 +5,30 @@
 namespace orthofrac {
 
 /// An exact simplex tableau for the non-negative real points of a lattice's span, to which
-/// conditions x_j = 0 and x_j >= 1 are added one at a time.
+/// conditions are added one at a time. Each variable has a lower bound, at first 0.
 ///
 /// Entries are integers over one denominator (fraction-free pivoting). Should they outgrow 32
 /// bits, the tableau gives up and answers "feasible" from then on: only a refusal is a proof.
 class Tableau {
  public:
-  /// `max_degree` bounds the scalar product with `weights`, unless it is kUnbounded.
-  Tableau(const IntMatrix& basis, std::span<const int64_t> weights, int64_t max_degree,
-          const Kernels& kernels);
+  /// `max_degree` bounds the sum of the first `counted` variables, unless it is above kMostDegree.
+  Tableau(const IntMatrix& basis, size_t counted, int64_t max_degree, const Kernels& kernels);
 
-  /// Each variable takes at most one of these two conditions, once.
-  void require_zero(size_t variable);
-  void require_positive(size_t variable);
+  /// Holds a variable at its lower bound. It takes no further condition. The variable after the
+  /// last column is what the degree lacks of `max_degree`.
+  void fix(size_t variable);
+  void raise(size_t variable, int32_t amount);
+
+  /// With more columns, a dense tableau costs more than it saves.
+  static constexpr size_t kMostColumns = 256;
+  static constexpr int64_t kMostDegree = 1 << 14;
 
   /// False if no point meets the conditions.
   bool feasible();
 
-  /// After feasible(): sets `marks[j]` for the variables that are above their lower bound at the
-  /// point found.
-  void mark_positive(std::span<uint8_t> marks) const;
+  /// After feasible(): marks the variables that rise above their lower bound at some point. Those
+  /// that are marked already are not tried, and the fixed ones must be among them.
+  void mark_movable(std::span<uint8_t> marks) const;
 
  private:
   enum class State : uint8_t { kOpen, kInfeasible, kGaveUp };
@@ -37,6 +41,7 @@ class Tableau {
   int32_t basic(size_t row) const { return cells_[labels_ + row]; }
   int32_t& nonbasic(size_t column) { return cells_[labels_ + height_ + column]; }
 
+  void mark_positive(std::span<uint8_t> marks) const;
   size_t row_of(size_t variable) const;
   size_t column_of(size_t variable);
   void pivot(size_t row, size_t column);

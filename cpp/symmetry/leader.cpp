@@ -17,7 +17,7 @@ class Leader::Comparison {
 
  private:
   static constexpr size_t kMostFactors = 32;
-  static constexpr int kEffort = 20000;
+  static constexpr int kEffort = 2000;
 
   /// Whether the image is known to agree with a decision, whose point it reads at `point`.
   bool agrees(Point point, size_t factors, int32_t value) {

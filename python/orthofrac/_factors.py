@@ -48,7 +48,7 @@ class Factors:
         return position
 
     def indices(self, argument: str, keys: object) -> tuple[int, ...]:
-        """The positions of distinct factors, in the order given. One key stands for a set of one."""
+        """The positions of distinct factors, in order. One key stands for a set of one."""
         if isinstance(keys, str | int | np.integer):
             keys = [keys]
         listed = items(argument, keys, "a list of factors")

@@ -114,4 +114,5 @@ def _ordered(moves: IntArray) -> IntArray:
         return moves
     leading = moves[np.arange(len(moves)), (moves != 0).argmax(axis=1)]
     moves = moves * np.sign(leading)[:, None]
-    return moves[np.lexsort([*(-moves.T[::-1]), np.abs(moves).sum(axis=1, dtype=float)])]
+    order = np.lexsort([*(-moves.T[::-1]), np.abs(moves).sum(axis=1, dtype=float)])
+    return np.take(moves, order, axis=0)

@@ -61,7 +61,9 @@ def coefficients_of(table: IntArray) -> NDArray[np.complex128]:
     nonzero = np.abs(sums) > 0.5
     for k in _multipliers(math.lcm(*table.shape)):
         nonzero |= nonzero[np.ix_(*(np.arange(n) * k % n for n in table.shape))]
-    return np.where(nonzero, sums, 0) / table.size
+    sums[~nonzero] = 0
+    sums /= table.size
+    return sums
 
 
 def _multipliers(modulus: int) -> Iterator[int]:

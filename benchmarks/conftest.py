@@ -1,0 +1,63 @@
+"""Collects the timings, and prints them as the tables of docs/performance.md."""
+
+import os
+from collections import defaultdict
+
+import pytest
+
+from timing import Timing, in_child, table_lines
+
+TABLES = defaultdict(lambda: defaultdict(dict))
+
+
+def pytest_addoption(parser):
+    parser.addoption("--limit", type=float, default=60, help="seconds allowed to each peer's run")
+    parser.addoption("--threads", type=int, default=os.cpu_count(), help="for us and the peers")
+
+
+@pytest.fixture
+def threads(request):
+    return request.config.getoption("--threads")
+
+
+@pytest.fixture
+def limit(request):
+    return request.config.getoption("--limit")
+
+
+@pytest.fixture
+def measure(benchmark, limit):
+    """Times `call` and files the median under `places`, which are (table, row, column).
+
+    Returns the call's answer, or skips the test if a peer ran out of time.
+    """
+
+    def run(call, *places, peer=False):
+        def once():
+            timings.append(in_child(call, limit) if peer else Timing.of(call))
+            answers[:] = [timings[-1].take_answer()]
+
+        timings, answers = [], []
+        # A peer's own clock leaves out the start of its process, so the tables use those times.
+        if peer:
+            benchmark.pedantic(once, rounds=1)
+            while len(timings) < 5 and sum(t.seconds for t in timings) < 1:
+                once()
+        else:
+            once()
+            benchmark.pedantic(once, rounds=max(1, min(14, int(2 / timings[0].seconds))))
+        median = sorted(timings, key=lambda t: t.seconds)[len(timings) // 2]
+        for table, row, column in places:
+            TABLES[table][row][column] = median
+        if not median.finished:
+            pytest.skip(f"not finished in {limit:g} s")
+        return answers[0]
+
+    return run
+
+
+def pytest_terminal_summary(terminalreporter):
+    for title, rows in TABLES.items():
+        terminalreporter.write_line(f"\n### {title}\n")
+        for line in table_lines(rows):
+            terminalreporter.write_line(line)

@@ -1,0 +1,157 @@
+"""Hilbert bases: strata against margins on each engine, and orthofrac beside its peers."""
+
+import subprocess
+import sys
+from dataclasses import dataclass, field
+
+import numpy as np
+import PyNormaliz
+import pytest
+
+import orthofrac as of
+from timing import OURS
+
+PEERS = "Hilbert bases beside the peers"
+FORMS = "Strata against margins"
+
+
+@dataclass
+class Case:
+    name: str
+    system: object
+    size: int
+    bounds: dict = field(default_factory=dict)
+
+    def __str__(self):
+        return f"{self.name} ({self.size:,})"
+
+    def solve(self, **options):
+        return of.hilbert_basis(self.system, progress=False, **self.bounds, **options)
+
+    def check(self, basis):
+        """Distinct solutions, of the known number, and the same ones whoever found them."""
+        rows = np.unique(basis, axis=0)
+        is_problem = isinstance(self.system, of.Problem)
+        equations = of.cyclotomic_matrix(self.system) if is_problem else self.system
+        assert len(rows) == len(basis) == self.size
+        assert not (rows @ equations.T).any()
+        assert np.array_equal(rows, np.unique(self.solve(), axis=0))
+
+
+def magic_squares(n):
+    cells = np.arange(n * n).reshape(n, n)
+    lines = [*cells, *cells.T, cells.diagonal(), cells[::-1].diagonal()]
+    sums = np.array([np.isin(cells.ravel(), line) for line in lines], dtype=int)
+    return sums[1:] - sums[0]
+
+
+def random_matrix(rows, columns, largest):
+    return np.random.default_rng(0).integers(-largest, largest + 1, (rows, columns))
+
+
+def without_points(factors, strength, *points):
+    return of.Problem(factors, strength=strength, forbid=[dict(enumerate(p)) for p in points])
+
+
+PAPER = [
+    Case("2^5, strength 2", of.Problem("2^5"), 26142),
+    Case("3^3, strength 2", of.Problem("3^3"), 66),
+    Case("4^2, strength 1", of.Problem("4^2", strength=1), 24),
+    Case("6^2, strength 1", of.Problem("6^2", strength=1), 720),
+    Case("sudoku, 16 runs", of.sudoku(2), 288, {"upper": 1, "max_runs": 16}),
+    Case("sudoku, up to 32 runs", of.sudoku(2), 55992, {"upper": 2, "max_runs": 32}),
+]
+OTHERS = [
+    Case("2^3 4, strength 2", of.Problem("2^3 4"), 13656),
+    Case("2^3 3, strength 1", of.Problem("2^3 3", strength=1), 8304),
+    Case("2^2 5, strength 1", of.Problem("2^2 5", strength=1), 4992),
+    Case(
+        "2^5, strength 2, 2 points forbidden",
+        without_points("2^5", 2, (0, 0, 0, 0, 0), (1, 1, 1, 0, 0)),
+        6350,
+    ),
+    Case(
+        "2^3 3, five terms",
+        of.Problem(
+            "2^3 3", terms=[(1, 0, 0, 0), (0, 1, 1, 0), (0, 0, 0, 1), (1, 1, 0, 1), (0, 0, 1, 1)]
+        ),
+        620,
+    ),
+    Case("5 × 5 magic squares", magic_squares(5), 4828),
+    Case("random 3 × 12 matrix, entries to 3", random_matrix(3, 12, 3), 4290),
+    Case("random 2 × 8 matrix, entries to 20", random_matrix(2, 8, 20), 1478),
+]
+
+
+def normaliz(case, threads):
+    """Dual mode, on the margins where there are any, and without the forbidden points."""
+    PyNormaliz.NmzSetNumberOfNormalizThreads(threads)
+    problem = case.system
+    if not isinstance(problem, of.Problem):
+        equations, kept = problem, np.ones(problem.shape[1], bool)
+    else:
+        kept = problem.allowed()
+        margins = problem.strength > 0 or case.bounds
+        equations = of.margins_matrix(problem) if margins else of.cyclotomic_matrix(problem)
+        equations = np.delete(equations, np.flatnonzero(~kept), axis=1)
+    width = equations.shape[1]
+    if case.bounds.get("max_runs") == 16:
+        cone = PyNormaliz.Cone(equations=equations.tolist(), grading=[[0] * (width - 1) + [1]])
+        goal = "Deg1Elements"
+    elif case.bounds:  # it has no Hilbert basis up to a degree, so it lists the solutions
+        cone = PyNormaliz.Cone(
+            equations=equations.tolist(),
+            inhom_inequalities=[[0] * (width - 1) + [-1, 2]],
+            signs=[[1] * width],
+        )
+        goal = "ModuleGenerators"
+    else:
+        cone, goal = PyNormaliz.Cone(equations=equations.tolist()), "HilbertBasis"
+    cone.Compute("DualMode", goal)
+    found = getattr(cone, goal)()
+    return found, kept
+
+
+@pytest.mark.parametrize("case", PAPER + OTHERS, ids=lambda case: case.name)
+class TestBesidePeers:
+    def test_orthofrac(self, case, measure, threads):
+        case.check(measure(lambda: case.solve(threads=threads), (PEERS, str(case), OURS)))
+
+    def test_4ti2(self, case, measure):
+        places = [(PEERS, str(case), "4ti2")]
+        if any(case is paper for paper in PAPER):  # its equations are the margins
+            places.append((FORMS, str(case), "4ti2, margins"))
+        case.check(measure(lambda: case.solve(engine="4ti2"), *places, peer=True))
+
+    def test_normaliz(self, case, measure, threads):
+        place = PEERS, str(case), "Normaliz"
+        found, kept = measure(lambda: normaliz(case, threads), place, peer=True)
+        basis = np.zeros((len(found), len(kept)), int)
+        basis[:, kept] = np.array(found)[:, : kept.sum()]
+        if case.bounds.get("max_runs") == 32:
+            assert len(basis) == 1 + 288 + 95832
+        else:
+            case.check(basis)
+
+
+@pytest.mark.parametrize("case", PAPER, ids=lambda case: case.name)
+@pytest.mark.parametrize(
+    ("engine", "form"), [("4ti2", "strata"), ("native", "margins"), ("native", "strata")]
+)
+def test_forms(case, engine, form, measure, threads):
+    def solve():
+        return case.solve(engine=engine, form=form, threads=threads)
+
+    case.check(measure(solve, (FORMS, str(case), f"{engine}, {form}"), peer=engine == "4ti2"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_peak_memory(capsys):
+    script = (
+        "import orthofrac as of; of.hilbert_basis(of.Problem('2^5'));"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    megabytes = int(subprocess.check_output([sys.executable, "-c", script])) / 1024
+    with capsys.disabled():
+        print(f"\npeak memory of a process that computes 2^5, strength 2: {megabytes:.0f} MB")
+    assert megabytes < 200

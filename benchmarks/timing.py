@@ -1,0 +1,66 @@
+"""Timing one call, here or in a child process, and laying out the results."""
+
+import multiprocessing
+import time
+from dataclasses import dataclass
+from typing import Any
+
+OURS = "orthofrac"
+
+
+@dataclass
+class Timing:
+    seconds: float
+    answer: Any = None
+    finished: bool = True
+
+    @classmethod
+    def of(cls, call):
+        start = time.perf_counter()
+        answer = call()
+        return cls(time.perf_counter() - start, answer)
+
+    def take_answer(self):
+        answer, self.answer = self.answer, None
+        return answer
+
+    def __str__(self):
+        if not self.finished:
+            return f"over {self.seconds:g} s"
+        return f"{self.seconds * 1e3:.3g} ms" if self.seconds < 0.9995 else f"{self.seconds:.3g} s"
+
+
+def in_child(call, limit):
+    """Times a call that cannot be interrupted, in a process that can be killed."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    child = context.Process(target=lambda: sender.send(Timing.of(call)))
+    child.start()
+    sender.close()
+    try:
+        return receiver.recv() if receiver.poll(limit) else Timing(limit, finished=False)
+    finally:
+        child.kill()
+        child.join()
+        receiver.close()
+
+
+def ratio(row):
+    """The fastest peer's time over ours."""
+    peers = [timing for column, timing in row.items() if column != OURS]
+    if OURS not in row or not peers:
+        return ""
+    best = min(peers, key=lambda timing: timing.seconds)
+    value = float(f"{best.seconds / row[OURS].seconds:.2g}")
+    return f"{'' if best.finished else 'over '}{value:,.{0 if value >= 10 else 1}f}×"
+
+
+def table_lines(rows):
+    columns = list(dict.fromkeys(column for row in rows.values() for column in row))
+    compared = OURS in columns and len(columns) > 1
+    header = ["problem", *columns, *(["ratio"] if compared else [])]
+    lines = [header, ["---"] + ["---:"] * (len(header) - 1)]
+    for name, row in rows.items():
+        cells = [str(row.get(column, "")) for column in columns]
+        lines.append([name, *cells, *([ratio(row)] if compared else [])])
+    return [f"| {' | '.join(line)} |" for line in lines]

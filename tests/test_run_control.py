@@ -1,0 +1,199 @@
+"""Time limits, progress, Ctrl-C and threads, and that 4ti2 leaves no trace."""
+
+import io
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import orthofrac as of
+from orthofrac import _control
+from reference import row_set
+
+ENDLESS = {
+    "native": "of.hilbert_basis(of.Problem('2^7'), **options)",
+    "orbits": "of.hilbert_orbits(of.Problem('2^7'), **options)",
+    "matrix": "of.hilbert_basis(np.random.default_rng(0).integers(-3, 4, (6, 40)), **options)",
+    "4ti2": "of.hilbert_basis(of.Problem('2^7'), engine='4ti2', **options)",
+    "markov": "of.markov_basis(of.Problem('2^7'), engine='4ti2', **options)",
+    "walk": "of.walk([5, 5], [[1, -1]], 10**15, thin=10**14, **options)",
+}
+endless = pytest.mark.parametrize("call", ENDLESS.values(), ids=list(ENDLESS))
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+
+
+def run(call, **options):
+    return eval(call, {"of": of, "np": np, "options": options})
+
+
+def processes_in(folder):
+    found = []
+    for link in Path("/proc").glob("[0-9]*/cwd"):
+        try:
+            if str(link.readlink()).startswith(str(folder)):
+                found.append(int(link.parent.name))
+        except OSError:
+            continue
+    return found
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    """A temporary folder that must be empty, and out of use, after each test."""
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    yield tmp_path
+    assert not list(tmp_path.iterdir())
+    assert not processes_in(tmp_path)
+    with pytest.raises(ChildProcessError):
+        os.waitpid(-1, os.WNOHANG)
+
+
+@endless
+@pytest.mark.parametrize("seconds", [0, 0.2])
+def test_time_limit(call, seconds):
+    with pytest.raises(of.IncompleteError, match="time limit") as caught:
+        run(call, time_limit=seconds)
+    assert pickle.loads(pickle.dumps(caught.value)).partial is not None
+
+
+def test_a_partial_basis_holds_true_elements():
+    problem = of.Problem("2^6")
+
+    with pytest.raises(of.IncompleteError) as caught:
+        of.hilbert_basis(problem, time_limit=1)
+    small = caught.value.partial[caught.value.partial.sum(axis=1) <= 16]
+    assert len(small) > 0
+    assert row_set(small) <= row_set(of.hilbert_basis(problem, max_runs=16))
+
+
+@endless
+def test_a_callback_sees_progress_and_can_cancel(call):
+    seen = []
+
+    def callback(progress):
+        seen.append(progress)
+        if len(seen) == 3:
+            raise LookupError("enough")
+
+    with pytest.raises(LookupError, match="enough"):
+        run(call, progress=callback)
+    assert 0 < seen[0].elapsed < seen[2].elapsed
+    assert seen[2].stage
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("stream", "progress", "shown"),
+    [(Terminal, None, True), (Terminal, False, False), (io.StringIO, None, False)],
+)
+def test_the_bar_shows_on_a_terminal(stream, progress, shown, monkeypatch):
+    monkeypatch.setattr(_control, "_BAR_DELAY", 0)
+    monkeypatch.setattr(sys, "stderr", stream())
+    with pytest.raises(of.IncompleteError):
+        run(ENDLESS["walk"], time_limit=0.4, progress=progress)
+    assert ("walking" in sys.stderr.getvalue()) == shown
+
+
+def started(call):
+    """A Python process that is inside the call."""
+    script = (
+        "import numpy as np, orthofrac as of, signal\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "said = []\n"
+        "options = {'progress': lambda p: said or said.append(print('in', flush=True))}\n"
+        f"try: {call}\n"
+        "except KeyboardInterrupt: print('interrupted')\n"
+    )
+    process = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True)
+    assert process.stdout.readline() == "in\n"
+    return process
+
+
+@endless
+def test_ctrl_c(call):
+    with started(call) as process:
+        process.send_signal(signal.SIGINT)
+        try:
+            assert process.communicate(timeout=60)[0] == "interrupted\n"
+        finally:
+            process.kill()
+
+
+@on_linux
+@pytest.mark.parametrize("name", ["4ti2", "markov"])
+def test_a_killed_caller_leaves_nothing(name, scratch):
+    with started(ENDLESS[name]) as process:
+        assert list(scratch.iterdir())
+        process.kill()
+    for _ in range(3000):
+        if not processes_in(scratch) and not list(scratch.iterdir()):
+            break
+        time.sleep(0.01)
+    assert not list(scratch.iterdir())
+
+
+@on_linux
+@pytest.mark.parametrize("name", ["4ti2", "markov"])
+def test_a_crash_of_4ti2_is_an_error(name, scratch):
+    def crash(_):
+        pids = processes_in(scratch)
+        for pid in pids:
+            parent = int(Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[1])
+            if parent in pids:
+                os.kill(pid, signal.SIGKILL)
+
+    with pytest.raises(of.EngineError, match="signal 9"):
+        run(ENDLESS[name], progress=crash)
+
+
+def test_4ti2_ignores_the_working_directory_and_is_silent(tmp_path_factory, monkeypatch, capfd):
+    folder = tmp_path_factory.mktemp("work")
+    (folder / "zsolve.backup").write_text("x")
+    monkeypatch.chdir(folder)
+    assert len(of.hilbert_basis(of.Problem("2^4"), engine="4ti2")) == 26
+    assert len(of.markov_basis(of.Problem("2^4"), engine="4ti2")) == 60
+    assert capfd.readouterr() == ("", "")
+    assert [path.name for path in folder.iterdir()] == ["zsolve.backup"]
+
+
+def test_4ti2_without_a_temporary_folder(scratch, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(scratch / "missing"))
+    with pytest.raises(of.EngineError, match="TMPDIR"):
+        of.hilbert_basis(of.Problem("2^4"), engine="4ti2")
+
+
+def test_calls_from_several_threads():
+    calls = [
+        lambda: of.hilbert_basis(of.Problem("2^3 4")),
+        lambda: of.hilbert_basis(of.Problem("3^3"), engine="4ti2"),
+        lambda: of.markov_basis(of.Problem("2^4"), engine="4ti2"),
+        lambda: of.walk([5, 5], [[1, -1]], 20_000, seed=1),
+    ]
+    expected = [call() for call in calls]
+    with ThreadPoolExecutor(8) as pool:
+        results = list(pool.map(lambda call: call(), calls * 6))
+    assert all(map(np.array_equal, results, expected * 6))
+
+
+def test_running_out_of_memory_is_an_error(monkeypatch):
+    monkeypatch.setattr(_control, "memory_limit", lambda: 2e6)
+    with pytest.raises(of.TooLargeError, match="max_runs"):
+        run(ENDLESS["matrix"])
+
+
+def test_scalar_kernels_agree(monkeypatch):
+    problem = of.Problem("2^3 3", strength=1)
+    expected = of.hilbert_basis(problem)
+    monkeypatch.setenv("ORTHOFRAC_KERNELS", "scalar")
+    assert np.array_equal(of.hilbert_basis(problem), expected)

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from scipy.stats import chisquare
+
+import orthofrac as of
+from reference import component, row_set
+
+PROBLEM = of.Problem("3^2", strength=1)
+START = 2 * np.eye(3, dtype=int).ravel()
+
+
+@pytest.fixture(scope="module")
+def moves():
+    return of.markov_basis(PROBLEM)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_feasible_moves_against_numpy(seed):
+    rng = np.random.default_rng(seed)
+    scale = [1, 3, 40, 10**12][seed % 4]
+    moves = rng.integers(-scale, scale + 1, (700, 6))
+    counts = rng.integers(0, scale + 1, 6)
+    upper = counts + rng.integers(0, scale + 1, 6) if seed % 3 else None
+    signed = np.stack([moves, -moves], axis=1).reshape(-1, 6)
+    after = counts + signed
+    expected = signed[((after >= 0) & (after <= (np.inf if upper is None else upper))).all(axis=1)]
+    assert np.array_equal(of.feasible_moves(counts, moves, upper=upper), expected)
+
+
+@pytest.mark.parametrize("method", ["metropolis", "feasible"])
+def test_every_step_is_a_move(moves, method):
+    states = of.walk(START, moves, 500, seed=1, method=method)
+    assert states.shape == (501, 9)
+    assert np.array_equal(states[0], START)
+    assert states.min() == 0
+    staying = {(0,) * 9} if method == "metropolis" else set()
+    assert row_set(np.diff(states, axis=0)) == row_set(moves) | row_set(-moves) | staying
+
+
+def test_seeds_and_thinning(moves):
+    states = of.walk(START, moves, 100, seed=5)
+    assert np.array_equal(of.walk(START, moves, 100, seed=5, thin=7), states[::7])
+    assert not np.array_equal(of.walk(START, moves, 100, seed=6), states)
+    generator = np.random.default_rng(5)
+    assert np.array_equal(of.walk(START, moves, 100, seed=generator), states)
+    assert not np.array_equal(of.walk(START, moves, 100, seed=generator), states)
+
+
+def visits(moves, method, **options):
+    states = of.walk(START, moves, 600_000, thin=31, seed=2, method=method, **options)
+    return np.unique(states, axis=0, return_counts=True)
+
+
+def test_metropolis_is_uniform(moves):
+    designs, counts = visits(moves, "metropolis")
+    assert row_set(designs) == component(START, moves)
+    assert chisquare(counts).pvalue > 1e-4
+
+
+def test_metropolis_is_uniform_under_a_bound(moves):
+    upper = [2, 1, 2, 1, 2, 1, 0, 2, 2]
+    designs, counts = visits(moves, "metropolis", upper=upper)
+    assert row_set(designs) == component(START, moves, np.array(upper))
+    assert chisquare(counts).pvalue > 1e-4
+
+
+def test_the_papers_rule_follows_the_number_of_moves(moves):
+    designs, counts = visits(moves, "feasible")
+    degrees = np.array([len(of.feasible_moves(y, moves)) for y in designs])
+    assert chisquare(counts).pvalue < 1e-9
+    assert chisquare(counts, degrees * counts.sum() / degrees.sum()).pvalue > 1e-4
+
+
+def test_metropolis_does_not_alternate():
+    problem = of.Problem("2^3")
+    states = of.walk(of.hilbert_basis(problem)[0], of.markov_basis(problem), 400, thin=2, seed=0)
+    assert len(row_set(states)) == 2
+
+
+@pytest.mark.parametrize("method", ["metropolis", "feasible"])
+@pytest.mark.parametrize("moves", [[], [[5, -5]]])
+def test_a_walk_without_feasible_moves_stays(moves, method):
+    assert of.walk([1, 2], moves, 3, method=method).tolist() == [[1, 2]] * 4
+
+
+def test_counts_past_int64():
+    with pytest.raises(of.TooLargeError, match="int64"):
+        of.walk([0], [[2**62]], 1000, seed=0)
