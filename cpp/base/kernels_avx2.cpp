@@ -11,6 +11,7 @@
 
 namespace orthofrac {
 namespace {
+namespace avx2 {
 
 ORTHOFRAC_AVX2 __m256i load(const void* from) {
   return _mm256_loadu_si256(static_cast<const __m256i*>(from));
@@ -107,14 +108,15 @@ ORTHOFRAC_AVX2 uint32_t eliminate(int32_t* table, size_t height, size_t width, s
   return all;
 }
 
+}  // namespace avx2
 }  // namespace
 
 const Kernels* avx2_kernels() {
   static constexpr Kernels kAvx2{.name = "avx2",
-                                 .first_clear = first_clear,
-                                 .strike = strike,
-                                 .keep_clear = keep_clear,
-                                 .eliminate = eliminate};
+                                 .first_clear = avx2::first_clear,
+                                 .strike = avx2::strike,
+                                 .keep_clear = avx2::keep_clear,
+                                 .eliminate = avx2::eliminate};
   const bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt") &&
                          __builtin_cpu_supports("bmi");
   return supported ? &kAvx2 : nullptr;

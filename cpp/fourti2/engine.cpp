@@ -45,7 +45,9 @@ IntMatrix solve(const IntMatrix& equations, const IntMatrix& upper, bool hilbert
     const IntMatrix basis = kernel<int64_t>(equations, {}, run);
     // No vector solves the equations, or all do. 4ti2 aborts on a matrix without rows.
     if (basis.rows() == 0 || basis.rows() == n) return basis;
-    gmp = !(is_small(equations) && is_small(basis) && graver_bits(basis, run) < kSmallBits);
+    const bool safe =
+        is_small(equations) && is_small(basis) && graver_bits(basis, run) < kSmallBits;
+    gmp = !safe;
   } catch (const Overflow&) {
     if (kernel<BigInt>(equations, {}, run).rows() == 0) return {0, n};
   }

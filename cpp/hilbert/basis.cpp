@@ -89,7 +89,7 @@ Basis conclude(Race& race, Finish finish, Run& run) {
 
 Basis hilbert_basis(const System& system, Method method, Run& run) {
   Race race(system, nullptr, method);
-  const auto finish = [&](auto rows, bool partial) {
+  const auto finish = [&](const auto& rows, bool partial) {
     if (!partial) return expanded(rows, race.group(), system, run);
     run.grant(kNoLimit);
     return expanded(rows, Group(system.columns()), system, run);

@@ -18,7 +18,7 @@ IntVector zero_one_bounds(const Cone& cone) {
   return upper;
 }
 
-Support support_of(const uint8_t* vector, size_t columns) {
+Support as_support(const uint8_t* vector, size_t columns) {
   Support support = 0;
   for (size_t j = columns; j-- > 0;) support = (support << 1) | static_cast<int>(vector[j] != 0);
   return support;
@@ -57,9 +57,9 @@ bool Descent::find_seeds(Run& run, Deadline pause) {
   }
   const Matrix<uint8_t> rows = std::move(orbits).rows();
   std::vector<Support> clauses(rows.rows());
-  for (size_t i = 0; i < rows.rows(); ++i) clauses[i] = support_of(rows[i], n);
+  for (size_t i = 0; i < rows.rows(); ++i) clauses[i] = as_support(rows[i], n);
   useless_ = clauses.empty();  // the only face would be the whole cone
-  tree_.emplace(cone_, group_, std::move(clauses), run);
+  tree_ = std::make_unique<FaceTree>(cone_, group_, std::move(clauses), run);
   return !useless_;
 }
 
@@ -74,7 +74,7 @@ void Descent::choose_faces(Run& run) {
     for (size_t j = 0; j < n; ++j) vector[j] = ((faces[i] >> j) & 1) ^ 1;
     greatest.apply(vector.data(), run);
     for (size_t j = 0; j < n; ++j) vector[j] ^= 1;
-    faces[i] = support_of(vector.data(), n);
+    faces[i] = as_support(vector.data(), n);
   });
   std::ranges::sort(faces);
   faces.erase(std::unique(faces.begin(), faces.end()), faces.end());

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "hilbert/face_tree.hpp"
 #include "hilbert/sweep.hpp"
@@ -36,7 +35,7 @@ class Descent final : public Strategy {
   const Cone& cone_;
   const Group& group_;
   Sweep seeds_;
-  std::optional<FaceTree> tree_;
+  std::unique_ptr<FaceTree> tree_;
   bool descended_ = false;
   bool useless_ = false;
   std::vector<Face> faces_;  // those left to solve

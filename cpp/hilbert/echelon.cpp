@@ -60,7 +60,7 @@ Echelon<Z> echelon(const Matrix<Z>& basis, const System& system, Run& run) {
       best = column;
     }
     std::rotate(next, best, best + 1);
-    const std::vector<Z> row = split_off(rest, *next).value();
+    const std::vector<Z> row = split_off(rest, *next);
     for (size_t i = 0; i < rows.rows(); ++i) {
       const Z factor = -floor_divide(rows[i][*next], least);
       if (factor != 0) add_multiple(rows[i], factor, row.data(), row.size());

@@ -88,8 +88,9 @@ bool Race::take_turn(Entrant& entrant, double seconds, Run& run) {
 
 void Race::start_completion(Run& run) {
   entrants_.clear();
+  cone_.reset();
   try {
-    cone_.emplace(system_, run);
+    cone_ = std::make_unique<Cone>(system_, run);
     entrants_.push_back({make_completion(cone_->basis, system_, run), 1});
   } catch (const Overflow&) {
     const Matrix<BigInt> basis = kernel<BigInt>(system_.equations, system_.upper, run);

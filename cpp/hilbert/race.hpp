@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "hilbert/cone.hpp"
 #include "hilbert/strategy.hpp"
@@ -47,7 +46,7 @@ class Race {
   System system_;
   const Partitions* structure_;
   Method method_;
-  std::optional<Cone> cone_;
+  std::unique_ptr<Cone> cone_;  // null if the lattice outgrows machine integers
   Group group_;
   std::vector<Entrant> entrants_;
 };

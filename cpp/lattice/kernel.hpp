@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "base/integers.hpp"
 #include "base/run.hpp"
 
@@ -17,9 +15,10 @@ void add_multiple(Z* target, const Z& factor, const Z* source, size_t length) {
 
 /// Changes the basis of a lattice until a linear form, whose `values` on the rows are given,
 /// vanishes on all rows but one. Removes that row and returns it with a positive value, so that
-/// the rest is a basis of the sublattice where the form is zero.
+/// the rest is a basis of the sublattice where the form is zero. Returns nothing if it is zero
+/// on all rows.
 template <class Z>
-std::optional<std::vector<Z>> split_off(Matrix<Z>& basis, std::vector<Z>& values) {
+std::vector<Z> split_off(Matrix<Z>& basis, std::vector<Z>& values) {
   const size_t none = basis.rows();
   while (true) {
     size_t least = none;
@@ -27,7 +26,7 @@ std::optional<std::vector<Z>> split_off(Matrix<Z>& basis, std::vector<Z>& values
       if (values[i] == 0) continue;
       if (least == none || magnitude(values[i]) < magnitude(values[least])) least = i;
     }
-    if (least == none) return std::nullopt;
+    if (least == none) return {};
     if (values[least] < 0) {
       values[least] = -values[least];
       for (size_t j = 0; j < basis.columns(); ++j) basis[least][j] = -basis[least][j];
@@ -51,7 +50,7 @@ std::optional<std::vector<Z>> split_off(Matrix<Z>& basis, std::vector<Z>& values
 
 /// The same, for the form that reads one column.
 template <class Z>
-std::optional<std::vector<Z>> split_off(Matrix<Z>& basis, size_t column) {
+std::vector<Z> split_off(Matrix<Z>& basis, size_t column) {
   std::vector<Z> values(basis.rows());
   for (size_t i = 0; i < basis.rows(); ++i) values[i] = basis[i][column];
   return split_off(basis, values);

@@ -7,7 +7,7 @@
 namespace orthofrac {
 namespace {
 
-constexpr uint32_t kNarrow = 1U << 15;
+constexpr uint32_t kNarrowEntry = 1U << 15;
 /// Steepest pivots are quick but can cycle; after this many, Bland's rule ensures an end.
 constexpr int kGreedyPivots = 24;
 
@@ -120,7 +120,7 @@ void Tableau::pivot(size_t row, size_t column) {
     column_bits |= static_cast<uint32_t>(std::abs(at(i, column)));
   }
   at(row, column) = size + (sign * denominator_);
-  if (magnitudes_ < kNarrow / 2) {
+  if (magnitudes_ < kNarrowEntry / 2) {
     magnitudes_ = kernels_->eliminate(cells_.data(), height_, width_, row, column, size,
                                       ExactDivisor(denominator_));
     if (magnitudes_ > kLargest<int32_t>) state_ = State::kGaveUp;
