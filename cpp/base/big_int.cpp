@@ -139,11 +139,11 @@ double BigInt::to_double() const {
   return negative_ ? -value : value;
 }
 
-std::string BigInt::to_string() const {
+std::string BigInt::to_string(int64_t base) const {
   std::string digits;
-  BigInt rest(limbs_, false);
-  for (; rest >= 10; rest = rest / 10) digits += static_cast<char>('0' + (rest % 10).low_bits());
-  digits += static_cast<char>('0' + rest.low_bits());
+  for (BigInt rest(limbs_, false); rest != 0 || digits.empty(); rest = rest / base) {
+    digits += "0123456789abcdef"[(rest % base).low_bits()];
+  }
   if (negative_) digits += '-';
   return {digits.rbegin(), digits.rend()};
 }

@@ -31,7 +31,7 @@ class BigInt {
   /// The value modulo 2^64.
   uint64_t low_bits() const;
   double to_double() const;
-  std::string to_string() const;
+  std::string to_string(int64_t base = 10) const;
 
  private:
   using Limbs = std::vector<uint32_t>;

@@ -103,4 +103,16 @@ class RowSet {
   HashIndex index_;
 };
 
+/// The distinct rows, and the number of copies of each.
+inline std::pair<IntMatrix, IntVector> distinct_rows(const IntMatrix& runs) {
+  RowSet<int64_t> points(runs.columns());
+  IntVector copies;
+  for (size_t i = 0; i < runs.rows(); ++i) {
+    const size_t number = points.insert(runs[i]).first;
+    copies.resize(points.size());
+    ++copies[number];
+  }
+  return {std::move(points).rows(), std::move(copies)};
+}
+
 }  // namespace orthofrac

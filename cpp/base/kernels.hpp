@@ -39,6 +39,9 @@ struct Kernels {
   /// Keeps the positions of `target` that are clear in every row, and returns how many they are.
   size_t (*keep_clear)(uint64_t* target, BitRows rows, size_t words);
 
+  /// Moves to the front the words that share exactly `count` bits with `mask`; returns how many.
+  size_t (*keep_overlapping)(std::span<uint64_t> words, uint64_t mask, int count);
+
   /// Sets every column t of `table` but number `column`, c, to (pivot t - t[row] c) / divisor.
   /// Entries must be below 2^15 in magnitude. Returns the union of the new magnitudes' bits.
   uint32_t (*eliminate)(int32_t* table, size_t height, size_t width, size_t row, size_t column,

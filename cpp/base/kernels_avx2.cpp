@@ -82,6 +82,16 @@ ORTHOFRAC_AVX2 size_t keep_clear(uint64_t* target, BitRows rows, size_t words) {
   return count;
 }
 
+/// The scalar loop, with the population count as one instruction.
+ORTHOFRAC_AVX2 size_t keep_overlapping(std::span<uint64_t> words, uint64_t mask, int count) {
+  size_t kept = 0;
+  for (const uint64_t word : words) {
+    words[kept] = word;
+    kept += static_cast<size_t>(std::popcount(word & mask) == count);
+  }
+  return kept;
+}
+
 ORTHOFRAC_AVX2 uint32_t eliminate(int32_t* table, size_t height, size_t width, size_t row,
                                   size_t column, int32_t pivot, ExactDivisor divisor) {
   const int32_t* source = table + (column * height);
@@ -116,6 +126,7 @@ const Kernels* avx2_kernels() {
                                  .first_clear = avx2::first_clear,
                                  .strike = avx2::strike,
                                  .keep_clear = avx2::keep_clear,
+                                 .keep_overlapping = avx2::keep_overlapping,
                                  .eliminate = avx2::eliminate};
   const bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt") &&
                          __builtin_cpu_supports("bmi");

@@ -33,6 +33,15 @@ size_t keep_clear(uint64_t* target, BitRows rows, size_t words) {
   return count;
 }
 
+size_t keep_overlapping(std::span<uint64_t> words, uint64_t mask, int count) {
+  size_t kept = 0;
+  for (const uint64_t word : words) {
+    words[kept] = word;
+    kept += static_cast<size_t>(std::popcount(word & mask) == count);
+  }
+  return kept;
+}
+
 uint32_t eliminate(int32_t* table, size_t height, size_t width, size_t row, size_t column,
                    int32_t pivot, ExactDivisor divisor) {
   const int32_t* source = table + (column * height);
@@ -65,6 +74,7 @@ const Kernels& scalar_kernels() {
                                    .first_clear = first_clear,
                                    .strike = strike,
                                    .keep_clear = keep_clear,
+                                   .keep_overlapping = keep_overlapping,
                                    .eliminate = eliminate};
   return kScalar;
 }

@@ -47,6 +47,11 @@ class Matrix {
     entries_.insert(entries_.end(), other.entries_.begin(), other.entries_.end());
     rows_ += other.rows_;
   }
+  /// Takes a new shape, keeping the memory. The entries are left unspecified.
+  void reset(size_t rows, size_t columns) {
+    columns_ = columns;
+    truncate(rows);
+  }
   void reserve(size_t rows) { entries_.reserve(rows * columns_); }
   void truncate(size_t rows) {
     rows_ = rows;

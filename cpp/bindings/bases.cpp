@@ -7,29 +7,8 @@
 namespace orthofrac::bindings {
 namespace {
 
-constexpr size_t kEntriesPerTask = size_t{1} << 17;
-
-/// Widens the first `columns` entries of each row, in order, straight into NumPy's memory.
-Array widened(const Basis& basis, size_t columns, Run& run) {
-  const size_t count = basis.order.size();
-  Array array({count, columns});
-  int64_t* out = array.mutable_data();
-  const py::gil_scoped_release unlocked;
-  const size_t step = (kEntriesPerTask / (columns + 1)) + 1;
-  run.grant(std::numeric_limits<double>::infinity());
-  run.for_each((count + step - 1) / step, [&](size_t task, size_t) {
-    const auto copy = [&](const auto& rows) {
-      for (size_t i = task * step; i < std::min(count, (task + 1) * step); ++i) {
-        std::copy_n(rows[basis.order[i]], columns, out + (i * columns));
-      }
-    };
-    std::visit(copy, basis.rows);
-  });
-  return array;
-}
-
-Basis compute(const System& system, const std::optional<Partitions>& structure, Method method,
-              const std::optional<std::string>& worker, Run& run) {
+SortedRows compute(const System& system, const std::optional<Partitions>& structure, Method method,
+                   const std::optional<std::string>& worker, Run& run) {
   const py::gil_scoped_release unlocked;
   if (!worker) {
     return structure ? hilbert_orbits(system, *structure, method, run)
@@ -55,7 +34,7 @@ py::tuple hilbert(const Array& equations, const Array& upper, size_t counted, in
   if (partitions)
     structure = {.classes = to_matrix(partitions->first), .kinds = partitions->second};
   Run run(run_options(control));
-  const Basis basis = compute(system, structure, method, worker, run);
+  const SortedRows basis = compute(system, structure, method, worker, run);
   py::list sizes;
   for (const BigInt& size : basis.orbit_sizes) sizes.append(to_int(size));
   return py::make_tuple(widened(basis, counted, run), sizes, basis.complete);

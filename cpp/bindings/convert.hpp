@@ -6,6 +6,7 @@
 
 #include "base/big_int.hpp"
 #include "base/run.hpp"
+#include "base/sorted_rows.hpp"
 
 namespace orthofrac::bindings {
 
@@ -32,23 +33,34 @@ inline Array to_array(IntMatrix matrix) {
   return Array({kept.rows(), kept.columns()}, kept[0], owner);
 }
 
-inline py::int_ to_int(const BigInt& value) { return {py::str(value.to_string())}; }
+/// Widens the first `columns` entries of each row, in order, straight into NumPy's memory.
+Array widened(const SortedRows& basis, size_t columns, Run& run);
+
+inline py::int_ to_int(const BigInt& value) {
+  // Python refuses to read very long decimal numbers.
+  return py::module_::import("builtins").attr("int")(value.to_string(16), 16);
+}
 
 /// The options of a long call, from an `orthofrac._control.Control` that outlives them.
 RunOptions run_options(py::handle control);
 
+template <class Compute>
+auto unlocked(Compute compute) {
+  const py::gil_scoped_release released;
+  return compute();
+}
+
 /// Calls `compute(run)` without the GIL.
 template <class Compute>
 auto released(py::handle control, Compute compute) {
-  RunOptions options = run_options(control);
-  const py::gil_scoped_release unlocked;
-  Run run(std::move(options));
-  return compute(run);
+  Run run(run_options(control));
+  return unlocked([&] { return compute(run); });
 }
 
 void bind_control(py::module_& module);
 void bind_factorial(py::module_& module);
 void bind_bases(py::module_& module);
+void bind_classes(py::module_& module);
 void bind_fiber(py::module_& module);
 
 }  // namespace orthofrac::bindings

@@ -1,4 +1,5 @@
 #include "bindings/convert.hpp"
+#include "fiber/stream.hpp"
 #include "fiber/walk.hpp"
 
 namespace orthofrac::bindings {
@@ -32,6 +33,19 @@ size_t walk_into(Array& states, const Array& start, const Array& moves, const Ar
 
 void bind_fiber(py::module_& module) {
   module.def("feasible_moves", feasible_moves);
+  py::class_<FiberStream>(module, "FiberStream")
+      .def(py::init([](const Array& matrix, const Array& targets, const Array& upper, int64_t runs,
+                       py::handle control) {
+        const IntMatrix equations = to_matrix(matrix);
+        const IntVector sums = to_vector(targets);
+        const IntVector bounds = to_vector(upper);
+        return released(control, [&](Run& run) {
+          return std::make_unique<FiberStream>(equations, sums, bounds, runs, run);
+        });
+      }))
+      .def("next", [](FiberStream& stream, size_t count, py::handle control) {
+        return to_array(released(control, [&](Run& run) { return stream.next(count, run); }));
+      });
   module.def("walk_into", walk_into);
 }
 

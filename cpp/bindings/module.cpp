@@ -5,5 +5,6 @@ PYBIND11_MODULE(_core, module) {
   orthofrac::bindings::bind_control(module);
   orthofrac::bindings::bind_factorial(module);
   orthofrac::bindings::bind_bases(module);
+  orthofrac::bindings::bind_classes(module);
   orthofrac::bindings::bind_fiber(module);
 }

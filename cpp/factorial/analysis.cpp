@@ -44,18 +44,12 @@ std::vector<Tally> tally_pairs(const IntMatrix& points, const IntVector& copies,
 
 std::map<int64_t, int64_t> agreement_counts(const IntMatrix& runs, const IntVector& weights,
                                             Run& run) {
-  RowSet<int64_t> points(runs.columns());
-  IntVector copies;
-  for (size_t i = 0; i < runs.rows(); ++i) {
-    const size_t number = points.insert(runs[i]).first;
-    copies.resize(points.size());
-    ++copies[number];
-  }
+  const auto [points, copies] = distinct_rows(runs);
   const int64_t most = std::accumulate(weights.begin(), weights.end(), int64_t{0});
   std::map<int64_t, int64_t> counts;
   if (most < kNarrow && std::ranges::all_of(runs.entries(), [](auto x) { return x < kNarrow; })) {
     for (const auto& tally :
-         tally_pairs<uint16_t>(points.rows(), copies, weights, IntVector(most + 1), run)) {
+         tally_pairs<uint16_t>(points, copies, weights, IntVector(most + 1), run)) {
       for (int64_t sum = 0; sum <= most; ++sum) {
         if (tally[sum] != 0) counts[sum] += tally[sum];
       }
@@ -63,7 +57,7 @@ std::map<int64_t, int64_t> agreement_counts(const IntMatrix& runs, const IntVect
     return counts;
   }
   const std::unordered_map<int64_t, int64_t> empty;
-  for (const auto& tally : tally_pairs<int64_t>(points.rows(), copies, weights, empty, run)) {
+  for (const auto& tally : tally_pairs<int64_t>(points, copies, weights, empty, run)) {
     for (const auto& [sum, count] : tally) counts[sum] += count;
   }
   return counts;

@@ -1,6 +1,5 @@
 #include "hilbert/basis.hpp"
 
-#include "base/sort_rows.hpp"
 #include "symmetry/greatest_image.hpp"
 #include "symmetry/orbits.hpp"
 
@@ -14,22 +13,16 @@ constexpr double kNoLimit = std::numeric_limits<double>::infinity();
 
 /// Calls `use` with the rows as bytes if they fit.
 template <class Use>
-Basis narrowed(const IntMatrix& rows, Use use) {
+SortedRows narrowed(const IntMatrix& rows, Use use) {
   int64_t any = 0;
   for (const int64_t entry : rows.entries()) any |= entry;
   return any < 256 ? use(converted<uint8_t>(rows)) : use(rows);
 }
 
-template <class T>
-Basis ordered(Matrix<T> rows, const System& system, Run& run) {
-  std::vector<uint32_t> order = graded_order(rows, system.counted, run);
-  return {.rows = std::move(rows), .order = std::move(order), .orbit_sizes = {}};
-}
-
 /// With `partial` set, running out of time ends the list instead of throwing.
 template <class T>
-Basis representatives(Matrix<T> rows, const Group& group, const System& system, bool partial,
-                      Run& run) {
+SortedRows representatives(Matrix<T> rows, const Group& group, const System& system, bool partial,
+                           Run& run) {
   const GreatestImage greatest(group);
   std::vector<BigInt> sizes(rows.rows());
   run.report("finding orbits", 0);
@@ -44,13 +37,13 @@ Basis representatives(Matrix<T> rows, const Group& group, const System& system, 
   for (size_t i = 0; i < rows.rows(); ++i) {
     if (sizes[i] != 0 && distinct.insert(rows[i]).second) distinct_sizes.push_back(sizes[i]);
   }
-  Basis basis = ordered(std::move(distinct).rows(), system, run);
+  SortedRows basis = sorted_rows(std::move(distinct).rows(), system.counted, run);
   for (const uint32_t i : basis.order) basis.orbit_sizes.push_back(distinct_sizes[i]);
   return basis;
 }
 
 template <class T>
-Basis expanded(const Matrix<T>& rows, const Group& group, const System& system, Run& run) {
+SortedRows expanded(const Matrix<T>& rows, const Group& group, const System& system, Run& run) {
   const double row_bytes = 8.0 * static_cast<double>(system.counted);
   if (!run.has_memory(group.order().to_double() * static_cast<double>(rows.rows()) * row_bytes)) {
     BigInt count = 0;
@@ -66,12 +59,12 @@ Basis expanded(const Matrix<T>& rows, const Group& group, const System& system, 
     if (i % 4096 == 4095) run.check();
     if (orbits.add(rows[i])) run.report("listing orbits", orbits.size());
   }
-  return ordered(std::move(orbits).rows(), system, run);
+  return sorted_rows(std::move(orbits).rows(), system.counted, run);
 }
 
 /// Runs the race, and `finish(rows, partial)` on what it found.
 template <class Finish>
-Basis conclude(Race& race, Finish finish, Run& run) {
+SortedRows conclude(Race& race, Finish finish, Run& run) {
   try {
     race.run(run);
     return narrowed(race.found(), [&](auto rows) { return finish(std::move(rows), false); });
@@ -79,7 +72,7 @@ Basis conclude(Race& race, Finish finish, Run& run) {
     IntMatrix found = race.found();
     found.truncate(std::min(found.rows(), kMostPartial));
     run.grant(kGrace);
-    Basis basis = narrowed(found, [&](auto rows) { return finish(std::move(rows), true); });
+    SortedRows basis = narrowed(found, [&](auto rows) { return finish(std::move(rows), true); });
     basis.complete = false;
     return basis;
   }
@@ -87,7 +80,7 @@ Basis conclude(Race& race, Finish finish, Run& run) {
 
 }  // namespace
 
-Basis hilbert_basis(const System& system, Method method, Run& run) {
+SortedRows hilbert_basis(const System& system, Method method, Run& run) {
   Race race(system, nullptr, method);
   const auto finish = [&](const auto& rows, bool partial) {
     if (!partial) return expanded(rows, race.group(), system, run);
@@ -97,7 +90,8 @@ Basis hilbert_basis(const System& system, Method method, Run& run) {
   return conclude(race, finish, run);
 }
 
-Basis hilbert_orbits(const System& system, const Partitions& structure, Method method, Run& run) {
+SortedRows hilbert_orbits(const System& system, const Partitions& structure, Method method,
+                          Run& run) {
   Race race(system, &structure, method);
   const auto finish = [&](auto rows, bool partial) {
     // Time may have run out before the group was known. Nothing had been found then.
@@ -106,12 +100,13 @@ Basis hilbert_orbits(const System& system, const Partitions& structure, Method m
   return conclude(race, finish, run);
 }
 
-Basis ordered_basis(const System& system, const IntMatrix& elements, Run& run) {
-  return narrowed(elements, [&](auto rows) { return ordered(std::move(rows), system, run); });
+SortedRows ordered_basis(const System& system, const IntMatrix& elements, Run& run) {
+  return narrowed(elements,
+                  [&](auto rows) { return sorted_rows(std::move(rows), system.counted, run); });
 }
 
-Basis basis_orbits(const System& system, const IntMatrix& elements, const Partitions& structure,
-                   Run& run) {
+SortedRows basis_orbits(const System& system, const IntMatrix& elements,
+                        const Partitions& structure, Run& run) {
   const Group group = structure_group(system, structure, run);
   return narrowed(elements, [&](auto rows) {
     return representatives(std::move(rows), group, system, false, run);

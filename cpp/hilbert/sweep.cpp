@@ -54,7 +54,7 @@ void Sweep::start_degree(Run& run) {
   targets.back() = degree_;
   propagator_ = std::make_unique<Propagator>(equations, targets, box);
   if (!propagator_->propagate_all(box)) return;
-  Node root{.box = std::move(box), .leader = Leader(group_), .relaxation = {}};
+  Branch root{.box = std::move(box), .leader = Leader(group_)};
   if (n <= Tableau::kMostColumns) {
     root.relaxation.emplace(cone_.basis, cone_.system.counted, degree_, run.kernels());
     if (!root.relaxation->admits(root.box)) return;
@@ -74,43 +74,20 @@ bool Sweep::contains_reducer(const Box& box, const Kernels& kernels) const {
   return false;
 }
 
-/// Draws the consequences of the node's decision; false if it leaves no irreducible leader.
-bool Sweep::settle(Node& node, const Kernels& kernels) const {
-  Box& box = node.box;
-  if (!propagator_->propagate(box, node.point) || contains_reducer(box, kernels)) return false;
-  const Leader::Outcome outcome = node.leader.tighten(box.lower(), box.upper());
-  if (outcome == Leader::Outcome::kRefuted) return false;
-  if (outcome == Leader::Outcome::kTightened && !propagator_->propagate_all(box)) return false;
-  return !node.relaxation || node.relaxation->admits(box);
-}
-
-void Sweep::expand(Node node, std::vector<Node>& stack, const Run& run) {
-  const Kernels& kernels = run.kernels();
-  Box& box = node.box;
-  if (node.point >= 0) {
-    const int32_t value = box.upper()[node.point];
-    if (value > box.lower()[node.point]) {
-      stack.push_back(node);
-      --stack.back().box.upper()[node.point];
-    }
-    box.lower()[node.point] = value;
-    node.leader.choose(value);
-    if (!settle(node, kernels)) return;
-  }
-  node.point = propagator_->choose(box);
-  if (node.point >= 0) {
-    node.leader.branch_on(static_cast<Point>(node.point));
-    stack.push_back(std::move(node));
-  } else if (!contains_reducer(box, kernels)) {
-    const std::scoped_lock lock(mutex_);
-    std::copy_n(box.lower(), cone_.columns(), found_.append());
-    run.require_memory(16.0 * static_cast<double>(found_.entries().size()), "the basis",
-                       "lower max_runs or upper");
-  }
+void Sweep::expand(Branch branch, std::vector<Branch>& stack, const Run& run) {
+  const auto solution = step(
+      std::move(branch), *propagator_, [&](const Box& box) { return propagator_->choose(box); },
+      [&](const Box& box) { return contains_reducer(box, run.kernels()); },
+      [&](Branch next) { stack.push_back(std::move(next)); });
+  if (!solution) return;
+  const std::scoped_lock lock(mutex_);
+  std::copy_n(solution->lower(), cone_.columns(), found_.append());
+  run.require_memory(16.0 * static_cast<double>(found_.entries().size()), "the basis",
+                     "lower max_runs or upper");
 }
 
 bool Sweep::advance(Run& run, Deadline pause) {
-  const auto expand_node = [&](Node node, std::vector<Node>& stack, size_t) {
+  const auto expand_node = [&](Branch node, std::vector<Branch>& stack, size_t) {
     expand(std::move(node), stack, run);
   };
   while (search_.advance(run, pause, "searching fibers", expand_node)) {

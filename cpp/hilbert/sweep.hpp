@@ -1,15 +1,12 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "base/threshold_index.hpp"
 #include "base/tree_search.hpp"
-#include "fiber/propagator.hpp"
-#include "fiber/relaxation.hpp"
+#include "fiber/branching.hpp"
 #include "hilbert/cone.hpp"
 #include "hilbert/strategy.hpp"
-#include "symmetry/leader.hpp"
 #include "symmetry/orbits.hpp"
 
 namespace orthofrac {
@@ -31,17 +28,9 @@ class Sweep final : public Strategy {
   uint64_t visited() const { return search_.visited(); }
 
  private:
-  struct Node {
-    Box box;
-    Leader leader;
-    std::optional<Relaxation> relaxation;
-    int32_t point = -1;  // the decision being made, whose greatest value left is the upper bound
-  };
-
   void start_degree(Run& run);
   bool contains_reducer(const Box& box, const Kernels& kernels) const;
-  bool settle(Node& node, const Kernels& kernels) const;
-  void expand(Node node, std::vector<Node>& stack, const Run& run);
+  void expand(Branch branch, std::vector<Branch>& stack, const Run& run);
 
   const Cone& cone_;
   const Group& group_;
@@ -49,7 +38,7 @@ class Sweep final : public Strategy {
   int64_t max_degree_;
   int64_t degree_ = 0;
   std::unique_ptr<Propagator> propagator_;
-  TreeSearch<Node> search_;
+  TreeSearch<Branch> search_;
   IntMatrix reducers_;
   ThresholdIndex index_;
   size_t expanded_ = 0;  // the elements whose orbits are among the reducers

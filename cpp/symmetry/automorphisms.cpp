@@ -3,6 +3,8 @@
 #include <numeric>
 #include <optional>
 
+#include "symmetry/orbit_partition.hpp"
+
 namespace orthofrac {
 namespace {
 
@@ -17,9 +19,8 @@ struct Colouring {
 class Search {
  public:
   Search(Matrix<uint64_t> colours, const std::function<bool(const Permutation&)>& accept, Run& run)
-      : edges_(std::move(colours)), n_(edges_.rows()), accept_(accept), run_(run), parent_(n_) {
+      : edges_(std::move(colours)), n_(edges_.rows()), accept_(accept), run_(run), orbits_(n_) {
     for (uint64_t& colour : edges_.entries()) colour = scramble(colour + 1);
-    std::iota(parent_.begin(), parent_.end(), Point{0});
   }
 
   Group group() {
@@ -27,10 +28,7 @@ class Search {
     double chain_bytes = 0;
     for (size_t level = base_.size(); level-- > 0;) {
       complete_orbit(level);
-      const Point own = root(base_[level]);
-      for (size_t p = 0; p < n_; ++p) {
-        if (root(static_cast<Point>(p)) == own) chain_bytes += 2.0 * static_cast<double>(n_);
-      }
+      chain_bytes += 2.0 * static_cast<double>(n_ * orbits_.orbit_size(base_[level]));
       // A search keeps a chain for each level of its path.
       run_.require_memory(chain_bytes * static_cast<double>(base_.size()), "the symmetry group",
                           "use fewer levels");
@@ -71,7 +69,8 @@ class Search {
   }
 
   void follow_first_path() {
-    Colouring c{.of = std::vector<uint64_t>(n_), .sorted = parent_};
+    Colouring c{.of = std::vector<uint64_t>(n_), .sorted = std::vector<Point>(n_)};
+    std::iota(c.sorted.begin(), c.sorted.end(), Point{0});
     for (size_t p = 0; p < n_; ++p) c.of[p] = edges_[p][p];
     refine(c);
     path_.push_back(c);
@@ -114,27 +113,24 @@ class Search {
     for (size_t p = n_; p-- > 0;) {
       const auto image = static_cast<Point>(p);
       if (path_[level].of[p] != path_[level].of[base_[level]]) continue;
-      if (std::ranges::any_of(tried, [&](Point q) { return root(q) == root(image); })) continue;
+      if (std::ranges::any_of(tried,
+                              [&](Point q) { return orbits_.root(q) == orbits_.root(image); }))
+        continue;
       const auto g = extend(path_[level], level, image);
       if (!g) {
         tried.push_back(image);
         continue;
       }
-      for (size_t q = 0; q < n_; ++q) parent_[root(static_cast<Point>(q))] = root((*g)[q]);
+      orbits_.add(*g);
       generators_.push_back(*g);
     }
-  }
-
-  Point root(Point p) {
-    while (parent_[p] != p) p = parent_[p] = parent_[parent_[p]];
-    return p;
   }
 
   Matrix<uint64_t> edges_;
   size_t n_;
   const std::function<bool(const Permutation&)>& accept_;
   Run& run_;
-  std::vector<Point> parent_;  // the orbits of the generators found, as a disjoint-set forest
+  OrbitPartition orbits_;
   std::vector<Point> base_;
   std::vector<Colouring> path_;
   std::vector<Permutation> generators_;

@@ -1,5 +1,7 @@
 #include "symmetry/greatest_image.hpp"
 
+#include <numeric>
+
 namespace orthofrac {
 namespace {
 
@@ -29,6 +31,19 @@ GreatestImage::GreatestImage(Group group) : degree_(group.degree()), order_(grou
     chain_.push_back(std::move(transversal));
     group = std::move(stabiliser);
   }
+}
+
+Permutation GreatestImage::arrangement(const uint64_t* vector) const {
+  Permutation g(degree_);
+  std::iota(g.begin(), g.end(), Point{0});
+  Permutation next(degree_);
+  for (const auto& [orbit, elements] : chain_) {
+    const auto best = std::ranges::max_element(orbit, {}, [&](Point p) { return vector[g[p]]; });
+    const Point* element = elements[best - orbit.begin()];
+    for (size_t p = 0; p < degree_; ++p) next[p] = g[element[p]];
+    g.swap(next);
+  }
+  return g;
 }
 
 template <class T>

@@ -16,6 +16,9 @@ class GreatestImage {
   template <class T>
   BigInt apply(T* vector, Run& run) const;
 
+  /// For a vector of distinct entries: the element g for which vector[g[p]] is greatest.
+  Permutation arrangement(const uint64_t* vector) const;
+
  private:
   size_t degree_;
   BigInt order_;

@@ -10,8 +10,14 @@ namespace orthofrac {
 template <class T>
 class OrbitUnion {
  public:
-  OrbitUnion(const Group& group, Run& run)
-      : group_(group), run_(run), set_(group.degree()), images_(group.depth(), group.degree()) {}
+  OrbitUnion(const Group& group, Run& run) : OrbitUnion(group.degree(), group.depth(), run) {
+    for (size_t i = 0; i < group.depth(); ++i) chain_.push_back(&group.transversal(i).elements);
+  }
+  /// For a group's transversals in another action.
+  OrbitUnion(size_t degree, const std::vector<Matrix<Point>>& chain, Run& run)
+      : OrbitUnion(degree, chain.size(), run) {
+    for (const Matrix<Point>& elements : chain) chain_.push_back(&elements);
+  }
 
   /// Adds the orbit of `vector`; false if it was there.
   bool add(const T* vector) {
@@ -24,12 +30,15 @@ class OrbitUnion {
   Matrix<T> rows() && { return std::move(set_).rows(); }
 
  private:
+  OrbitUnion(size_t degree, size_t depth, Run& run)
+      : run_(run), set_(degree), images_(depth, degree) {}
+
   /// Adds the rest of the orbit under the chain from `level` down. The orbit is a union of orbits
   /// of the next stabiliser, and those are only ever added whole, so a known image is skipped.
   void close(const T* vector, size_t level) {
-    const size_t n = group_.degree();
-    for (size_t step = group_.depth(); step-- > level;) {
-      const Matrix<Point>& elements = group_.transversal(step).elements;
+    const size_t n = images_.columns();
+    for (size_t step = chain_.size(); step-- > level;) {
+      const Matrix<Point>& elements = *chain_[step];
       T* __restrict image = images_[step];
       for (size_t i = 1; i < elements.rows(); ++i) {
         const Point* __restrict element = elements[i];
@@ -42,11 +51,11 @@ class OrbitUnion {
 
   void check() {
     run_.check();
-    run_.require_memory(static_cast<double>(size() * ((group_.degree() * sizeof(T)) + 32)),
+    run_.require_memory(static_cast<double>(size() * ((images_.columns() * sizeof(T)) + 32)),
                         "listing the orbits", "use hilbert_orbits, or lower max_runs or upper");
   }
 
-  const Group& group_;
+  std::vector<const Matrix<Point>*> chain_;
   Run& run_;
   RowSet<T> set_;
   Matrix<T> images_;

@@ -7,6 +7,13 @@ Markov basis walks between them.
 
 from ._control import Progress
 from ._design import Design
+from ._enumerate import (
+    count_designs,
+    enumerate_designs,
+    isomorphism_classes,
+    isomorphism_series,
+    iter_designs,
+)
 from ._errors import EngineError, IncompleteError, InfeasibleError, OrthofracError, TooLargeError
 from ._hilbert import hilbert_basis, hilbert_orbits
 from ._markov import markov_basis
@@ -31,10 +38,15 @@ __all__ = [
     "Sudoku",
     "TooLargeError",
     "coefficients_from_strata",
+    "count_designs",
     "cyclotomic_matrix",
+    "enumerate_designs",
     "feasible_moves",
     "hilbert_basis",
     "hilbert_orbits",
+    "isomorphism_classes",
+    "isomorphism_series",
+    "iter_designs",
     "margins_matrix",
     "markov_basis",
     "strata_from_coefficients",

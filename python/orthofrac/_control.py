@@ -1,12 +1,13 @@
 """The time limit, threads and progress report of a long call."""
 
+import contextlib
 import functools
 import math
 import numbers
 import os
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -92,6 +93,13 @@ class Control:
 
     def seconds_left(self) -> float:
         return self._time_limit - (time.monotonic() - self._start)
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stops the clock."""
+        since = time.monotonic()
+        yield
+        self._start += time.monotonic() - since
 
     def incomplete(self, what: str, partial: object) -> IncompleteError:
         return IncompleteError(

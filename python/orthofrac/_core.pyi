@@ -1,5 +1,8 @@
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ._arguments import IntArray
 from ._control import Control
@@ -17,6 +20,50 @@ class Method:
     descent: ClassVar[Method]
     sweep: ClassVar[Method]
 
+class Structure:
+    def __init__(self, levels: Sequence[int], marks: Sequence[int], edges: IntArray, /) -> None: ...
+
+class Request:
+    def __init__(
+        self,
+        structure: Structure,
+        runs: int,
+        strength: int,
+        projections: Sequence[Sequence[int]],
+        terms: IntArray,
+        forbidden: Sequence[Sequence[tuple[int, int]]],
+        max_replicates: int,
+        columns: Sequence[int],
+        /,
+    ) -> None: ...
+
+class FiberStream:
+    def __init__(
+        self,
+        equations: IntArray,
+        targets: IntArray,
+        upper: IntArray,
+        runs: int,
+        control: Control,
+        /,
+    ) -> None: ...
+    def next(self, count: int, control: Control, /) -> IntArray: ...
+
+def classes(
+    request: Request,
+    first_reported: int,
+    level_sets: bool,
+    dtype: np.dtype[Any],
+    control: Control,
+    /,
+) -> tuple[list[NDArray[Any]], bool]: ...
+def canonical(
+    structure: Structure, columns: Sequence[int], runs: IntArray, control: Control, /
+) -> tuple[IntArray, list[int], int]: ...
+def count_designs(request: Request, level_sets: bool, control: Control, /) -> tuple[int, bool]: ...
+def list_designs(
+    request: Request, points: int, level_sets: bool, control: Control, /
+) -> tuple[IntArray, bool]: ...
 def best_kernels() -> str: ...
 def list_terms(
     levels: Sequence[int], supports: Sequence[Sequence[int]], extra: IntArray, /

@@ -14,6 +14,7 @@ from ._coding import code_runs
 from ._control import Control, ProgressOption, memory_limit
 from ._errors import TooLargeError
 from ._factors import Exponent, FactorKey, Factors, FactorsLike
+from ._isomorphism import canonical_runs
 from ._polynomial import Polynomial, coefficients_of
 from ._problem import Problem, require_problem
 from ._strata import roots_of_unity, strata_of, vanishes, whole_counts
@@ -51,6 +52,12 @@ class Design:
         self._word_lengths: tuple[Fraction, ...] | None = None
 
     @classmethod
+    def _of(cls, runs: IntArray, factors: Factors) -> Self:
+        design = cls.__new__(cls)
+        design._adopt(runs, factors)
+        return design
+
+    @classmethod
     def from_counts(cls, problem: Problem, counts: ArrayLike) -> Self:
         """The design that runs each point as often as `counts` says, in the order of the points."""
         levels = require_problem(problem).levels
@@ -61,9 +68,7 @@ class Design:
         if 8 * size * len(levels) > memory_limit():
             raise TooLargeError(f"counts has {size:.3g} runs, too many to list")
         points = np.repeat(np.arange(len(vector)), vector)
-        design = cls.__new__(cls)
-        design._adopt(np.stack(np.unravel_index(points, levels), axis=1), problem._factors)
-        return design
+        return cls._of(np.stack(np.unravel_index(points, levels), axis=1), problem._factors)
 
     @classmethod
     def from_coefficients(
@@ -200,10 +205,7 @@ class Design:
 
     def satisfies(self, problem: Problem) -> bool:
         """Whether the design meets all of a problem's conditions. Factors match by position."""
-        if require_problem(problem).levels != self.levels:
-            raise ValueError(
-                f"problem has the levels {problem.levels}, and the design {self.levels}"
-            )
+        self._require_levels(problem)
         for combination in problem._forbid:
             factors, levels = zip(*combination, strict=True)
             if (self._array[:, factors] == levels).all(axis=1).any():
@@ -218,6 +220,73 @@ class Design:
             and all(map(self.is_centred, problem._terms))
             and all(map(self._centres_all, set(problem._interaction_supports())))
         )
+
+    def canonical(
+        self,
+        problem: Problem | None = None,
+        *,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        progress: ProgressOption = None,
+    ) -> Self:
+        """The one member of the design's isomorphism class that stands for all, with sorted runs.
+
+        The group is the problem's. Without a problem it permutes each factor's levels, and factors
+        with equal level counts. Which member is canonical may change between versions.
+        """
+        with Control(time_limit, threads, progress) as control:
+            runs, _ = self._labelled(problem, control)
+        return self._of(runs, self._factors)
+
+    def automorphism_order(
+        self,
+        problem: Problem | None = None,
+        *,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        progress: ProgressOption = None,
+    ) -> int:
+        """How many elements of the group keep the counting function; see :meth:`canonical`."""
+        with Control(time_limit, threads, progress) as control:
+            return self._labelled(problem, control)[1]
+
+    def is_isomorphic(
+        self,
+        other: "Design",
+        problem: Problem | None = None,
+        *,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        progress: ProgressOption = None,
+    ) -> bool:
+        """Whether the group takes this design to the other; see :meth:`canonical`.
+
+        Without a problem, the two may list their factors in different orders.
+        """
+        if not isinstance(other, Design):
+            raise TypeError(f"other must be a Design, not {type(other).__name__}")
+        with Control(time_limit, threads, progress) as control:
+            if problem is None and (len(self), sorted(self.levels)) != (
+                len(other),
+                sorted(other.levels),
+            ):
+                return False
+            first, second = (
+                design._labelled(problem, control)[0][:, np.argsort(design.levels, kind="stable")]
+                for design in (self, other)
+            )
+        return np.array_equal(first[np.lexsort(first.T)], second[np.lexsort(second.T)])
+
+    def _labelled(self, problem: Problem | None, control: Control) -> tuple[IntArray, int]:
+        if problem is not None:
+            self._require_levels(problem)
+        return canonical_runs(self._array, self.levels, problem, control)
+
+    def _require_levels(self, problem: Problem) -> None:
+        if require_problem(problem).levels != self.levels:
+            raise ValueError(
+                f"problem has the levels {problem.levels}, and the design {self.levels}"
+            )
 
     def _centres_all(self, factors: tuple[int, ...]) -> bool:
         """Whether every term in exactly these factors is centred."""

@@ -60,6 +60,16 @@ def basis_equations(problem: Problem, form: str, *, homogeneous: bool) -> IntArr
     return matrix if len(matrix) else _matrix(problem, _core.Form.margins, homogeneous)
 
 
+def fiber_equations(problem: Problem, runs: int) -> tuple[IntArray, IntArray]:
+    """Rows A and targets b such that the designs of that size solve A y = b.
+
+    The size of each balanced set must divide `runs`.
+    """
+    rows = _matrix(problem, _core.Form.mixed, False)
+    # A margin's entries sum to its share of the points, and a cyclotomic row's to zero.
+    return rows, rows.sum(axis=1) * runs // rows.shape[1]
+
+
 def _matrix(problem: Problem, form: _core.Form, homogeneous: bool) -> IntArray:
     levels = require_problem(problem).levels
     point_count(levels, "Design.satisfies checks a design without a matrix")

@@ -58,12 +58,16 @@ def coefficients_of(table: IntArray) -> NDArray[np.complex128]:
     sums = np.fft.fftn(table)
     # Each sum is an algebraic integer, whose conjugates are the sums at the exponents kα with k
     # prime to the level counts. Unless it is zero, one of these has modulus 1 or more.
-    nonzero = np.abs(sums) > 0.5
-    for k in _multipliers(math.lcm(*table.shape)):
-        nonzero |= nonzero[np.ix_(*(np.arange(n) * k % n for n in table.shape))]
-    sums[~nonzero] = 0
+    sums[~with_conjugates(np.abs(sums) > 0.5)] = 0
     sums /= table.size
     return sums
+
+
+def with_conjugates(terms: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Closes a table of exponents α under α → kα, for all k prime to the level counts."""
+    for k in _multipliers(math.lcm(*terms.shape)):
+        terms = terms | terms[np.ix_(*(np.arange(n) * k % n for n in terms.shape))]
+    return terms
 
 
 def _multipliers(modulus: int) -> Iterator[int]:

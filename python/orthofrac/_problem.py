@@ -53,6 +53,7 @@ class Problem:
     _interactions: tuple[FactorSet, ...]
     _forbid: tuple[Combination, ...]
     _max_replicates: int | None
+    _is_sudoku = False
 
     def __init__(
         self,
@@ -146,13 +147,12 @@ class Problem:
         extra = np.array(self._terms, dtype=np.int64).reshape(-1, len(self.levels))
         return _core.list_terms(self.levels, list(supports), extra)
 
-    def _supports(self) -> Iterator[FactorSet]:
-        """Sets of factors, possibly repeated, such that every term in just those is centred."""
-        for size in range(1, self._strength + 1):
+    def _supports(self, above: int = 0) -> Iterator[FactorSet]:
+        """Sets of more than `above` factors such that every term in just those is centred."""
+        for size in range(above + 1, self._strength + 1):
             yield from itertools.combinations(range(len(self.levels)), size)
-        for projection in self._projections:
-            yield from filter(None, _subsets(projection))
-        yield from self._interaction_supports()
+        others = itertools.chain(*map(_subsets, self._projections), self._interaction_supports())
+        yield from (support for support in others if len(support) > above)
 
     def _interaction_supports(self) -> Iterator[FactorSet]:
         # X^α and X^β are orthogonal if X^(α-β) is centred. A factor that both hold can cancel in

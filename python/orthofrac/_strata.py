@@ -34,17 +34,25 @@ def roots_of_unity(order: int) -> NDArray[np.complex128]:
     return roots
 
 
+def prime_factors(n: int) -> list[int]:
+    primes = []
+    p = 2
+    while n > 1:
+        p = p if p * p <= n else n
+        if n % p == 0:
+            primes.append(p)
+        while n % p == 0:
+            n //= p
+        p += 1
+    return primes
+
+
 def vanishes(strata_counts: IntArray) -> bool:
     """Whether Σ n_h ω_h is exactly zero."""
     # Multiplying by 1 - ζ^(s/p), for each prime p of s, kills the roots that are not primitive.
-    order = rest = len(strata_counts)
-    prime = 1
-    while rest > 1:
-        prime = prime + 1 if prime * prime < rest else rest
-        if rest % prime == 0:
-            strata_counts = strata_counts - np.roll(strata_counts, order // prime)
-        while rest % prime == 0:
-            rest //= prime
+    order = len(strata_counts)
+    for prime in prime_factors(order):
+        strata_counts = strata_counts - np.roll(strata_counts, order // prime)
     return not strata_counts.any()
 
 

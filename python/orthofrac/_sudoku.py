@@ -16,6 +16,8 @@ _CELLS_ROWS_COLUMNS_BOXES = ((0, 1, 2, 3), (0, 1, 4, 5), (2, 3, 4, 5), (0, 2, 4,
 class Sudoku(Problem):
     """The problem that :func:`sudoku` returns. Its designs of p⁴ runs are the grids."""
 
+    _is_sudoku = True
+
     def __init__(self, p: int) -> None:
         factors = dict.fromkeys(_NAMES, integer("p", p, 2))
         super().__init__(factors, projections=_CELLS_ROWS_COLUMNS_BOXES)

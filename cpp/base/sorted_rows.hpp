@@ -2,11 +2,24 @@
 
 #include <bit>
 #include <numeric>
+#include <variant>
 
+#include "base/big_int.hpp"
 #include "base/random.hpp"
 #include "base/run.hpp"
 
 namespace orthofrac {
+
+/// Non-negative vectors, in the narrowest type that holds them.
+struct SortedRows {
+  std::variant<Matrix<uint8_t>, IntMatrix> rows;
+  /// The rows by increasing degree, and then in decreasing lexicographic order.
+  std::vector<uint32_t> order;
+  /// If the rows are representatives: the size of each one's orbit.
+  std::vector<BigInt> orbit_sizes;
+  /// Unset if time ran out. The rows are then some of the elements.
+  bool complete = true;
+};
 
 /// The numbers of the rows of a non-negative matrix, by increasing sum of the first `columns`
 /// entries, and then in decreasing lexicographic order.
@@ -68,6 +81,12 @@ std::vector<uint32_t> graded_order(const Matrix<T>& matrix, size_t columns, Run&
   std::vector<uint32_t> order(keys.size());
   std::ranges::transform(keys, order.begin(), &Key::row);
   return order;
+}
+
+template <class T>
+SortedRows sorted_rows(Matrix<T> rows, size_t columns, Run& run) {
+  std::vector<uint32_t> order = graded_order(rows, columns, run);
+  return {.rows = std::move(rows), .order = std::move(order), .orbit_sizes = {}};
 }
 
 }  // namespace orthofrac

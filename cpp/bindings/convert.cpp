@@ -1,0 +1,25 @@
+#include "bindings/convert.hpp"
+
+namespace orthofrac::bindings {
+
+constexpr size_t kEntriesPerTask = size_t{1} << 17;
+
+Array widened(const SortedRows& basis, size_t columns, Run& run) {
+  const size_t count = basis.order.size();
+  Array array({count, columns});
+  int64_t* out = array.mutable_data();
+  const py::gil_scoped_release unlocked;
+  const size_t step = (kEntriesPerTask / (columns + 1)) + 1;
+  run.grant(std::numeric_limits<double>::infinity());
+  run.for_each((count + step - 1) / step, [&](size_t task, size_t) {
+    const auto copy = [&](const auto& rows) {
+      for (size_t i = task * step; i < std::min(count, (task + 1) * step); ++i) {
+        std::copy_n(rows[basis.order[i]], columns, out + (i * columns));
+      }
+    };
+    std::visit(copy, basis.rows);
+  });
+  return array;
+}
+
+}  // namespace orthofrac::bindings

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+
+#include "base/run.hpp"
+#include "classes/request.hpp"
+
+namespace orthofrac {
+
+/// Takes the canonical form of a class and the order of its automorphism group. It is called from
+/// all threads; `worker` tells them apart.
+using ClassSink = std::function<void(const Fraction& design, const BigInt& order, size_t worker)>;
+
+struct ClassOptions {
+  /// Also report the classes of the first k factors, for each k from this one on. It needs a
+  /// structure without marks, and the factors in their own columns.
+  size_t first_reported = 0;
+  /// Off, every extension comes from the general search. For testing one way against the other.
+  bool level_sets = true;
+};
+
+/// Finds each isomorphism class once, by adding one factor after another, depth first.
+///
+/// Under a structure without marks this is canonical augmentation (McKay, "Isomorph-free
+/// exhaustive generation"): an extension is kept only if the new factor is the one that its
+/// canonical form would drop, so each class has one parent and nothing global is stored. With
+/// marks, factors are not interchangeable enough for that, and the classes seen are remembered.
+void find_classes(const Request& request, const ClassOptions& options, const ClassSink& sink,
+                  Run& run);
+
+}  // namespace orthofrac

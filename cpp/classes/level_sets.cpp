@@ -1,0 +1,168 @@
+#include "classes/level_sets.hpp"
+
+#include <array>
+#include <bit>
+
+namespace orthofrac {
+namespace {
+
+constexpr size_t kMostSets = size_t{1} << 18;
+constexpr uint64_t kMostSetNodes = 64 * kMostSets;
+
+uint64_t low_ones(int64_t count) { return count == 64 ? ~uint64_t{0} : (uint64_t{1} << count) - 1; }
+
+/// A level must take `count` of the runs in `runs`.
+struct Quota {
+  uint64_t runs;
+  int count;
+};
+
+/// The quotas of the factor after the design's last; with `newest`, only those that the last adds.
+std::vector<Quota> quotas_of(const Request& request, const Fraction& design, bool newest) {
+  const size_t factor = design.points.columns();
+  std::vector<Quota> quotas;
+  std::vector<size_t> cells;
+  for (const FactorSet& partners : request.partners(factor)) {
+    if (newest && (partners.empty() || partners.back() + 1 != factor)) continue;
+    const size_t count = cells_of(design, request.levels(), partners, cells);
+    const size_t first = quotas.size();
+    const auto share = static_cast<int>(request.runs / request.levels()[factor] / count);
+    quotas.resize(first + count, {.runs = 0, .count = share});
+    int64_t position = 0;
+    for (size_t i = 0; i < cells.size(); position += design.copies[i++]) {
+      quotas[first + cells[i]].runs |= low_ones(design.copies[i]) << position;
+    }
+    if (newest) quotas.pop_back();  // the set's size implies it
+  }
+  return quotas;
+}
+
+/// Decides run after run whether it is in the set, within the room that its quotas leave.
+class SetSearch {
+ public:
+  SetSearch(const std::vector<Quota>& quotas, size_t runs, Run& run) : of_run_(runs), run_(run) {
+    for (const Quota& quota : quotas) {
+      for (uint64_t rest = quota.runs; rest != 0; rest &= rest - 1) {
+        of_run_[std::countr_zero(rest)].push_back(room_.size());
+      }
+      room_.push_back({std::popcount(quota.runs) - quota.count, quota.count});
+    }
+  }
+
+  /// False if it gave up.
+  bool decide(size_t position, uint64_t set, int least) {
+    if (position == of_run_.size()) {
+      sets.push_back(set);
+      return sets.size() <= kMostSets;
+    }
+    if (++nodes_ % 65536 == 0) {
+      run_.check();
+      if (nodes_ > kMostSetNodes) return false;
+    }
+    for (int inside = 1; inside >= least; --inside) {
+      int lowest = 0;
+      for (const size_t quota : of_run_[position]) lowest |= --room_[quota][inside];
+      if (lowest >= 0 &&
+          !decide(position + 1, set | (static_cast<uint64_t>(inside) << position), 0)) {
+        return false;
+      }
+      for (const size_t quota : of_run_[position]) ++room_[quota][inside];
+    }
+    return true;
+  }
+
+  std::vector<uint64_t> sets;
+
+ private:
+  std::vector<std::vector<size_t>> of_run_;
+  std::vector<std::array<int, 2>> room_;  // outside and inside the set
+  Run& run_;
+  uint64_t nodes_ = 0;
+};
+
+/// Covers the runs with disjoint sets. Levels appear in order, and rise along the copies of a run.
+class Partitioner {
+ public:
+  Partitioner(const Fraction& design, size_t levels, Run& run,
+              const std::function<void(const int32_t*)>& visit)
+      : chosen_(levels),
+        pools_(levels),
+        solution_(design.copies.size() * levels),
+        run_(run),
+        visit_(visit) {
+    for (size_t i = 0; i < design.copies.size(); ++i) {
+      repeats_ |= (low_ones(design.copies[i]) - 1) << distinct_.size();
+      distinct_.insert(distinct_.end(), design.copies[i], i * levels);
+    }
+  }
+
+  void cover(size_t level, uint64_t covered, std::span<const uint64_t> pool) {
+    const uint64_t first = ~covered & (covered + 1);
+    for (const uint64_t set : pool) {
+      const uint64_t now = covered | set;
+      if ((set & first) == 0 || (((now & repeats_) >> 1) & ~now) != 0) continue;
+      if (++steps_ % 256 == 0) run_.check();
+      chosen_[level] = set;
+      if (level + 2 == chosen_.size()) {
+        chosen_.back() = low_ones(static_cast<int64_t>(distinct_.size())) & ~now;
+        finish();
+        continue;
+      }
+      std::vector<uint64_t>& rest = pools_[level];
+      rest.resize(pool.size());
+      size_t kept = 0;
+      for (const uint64_t other : pool) {
+        rest[kept] = other;
+        kept += static_cast<size_t>((other & set) == 0);
+      }
+      cover(level + 1, now, {rest.data(), kept});
+    }
+  }
+
+ private:
+  void finish() {
+    std::ranges::fill(solution_, 0);
+    for (size_t level = 0; level < chosen_.size(); ++level) {
+      for (uint64_t rest = chosen_[level]; rest != 0; rest &= rest - 1) {
+        ++solution_[distinct_[std::countr_zero(rest)] + level];
+      }
+    }
+    visit_(solution_.data());
+  }
+
+  std::vector<size_t> distinct_;  // each run's first variable
+  uint64_t repeats_ = 0;          // the runs that repeat the one before
+  std::vector<uint64_t> chosen_;
+  std::vector<std::vector<uint64_t>> pools_;
+  std::vector<int32_t> solution_;
+  Run& run_;
+  const std::function<void(const int32_t*)>& visit_;
+  uint64_t steps_ = 0;
+};
+
+}  // namespace
+
+std::shared_ptr<const LevelSets> LevelSets::search(const Request& request, const Fraction& design,
+                                                   Run& run) {
+  const auto levels = static_cast<size_t>(request.levels()[design.points.columns()]);
+  SetSearch search(quotas_of(request, design, false), request.runs, run);
+  if (!search.decide(0, 0, levels == 2 ? 1 : 0)) return nullptr;
+  return std::make_shared<LevelSets>(levels, std::move(search.sets));
+}
+
+std::shared_ptr<const LevelSets> LevelSets::narrowed(const Request& request, const Fraction& design,
+                                                     const Kernels& kernels) const {
+  std::vector<uint64_t> sets = sets_;
+  for (const Quota& quota : quotas_of(request, design, true)) {
+    sets.resize(kernels.keep_overlapping(sets, quota.runs, quota.count));
+  }
+  sets.shrink_to_fit();
+  return std::make_shared<LevelSets>(levels_, std::move(sets));
+}
+
+void LevelSets::for_each_factor(const Fraction& design, Run& run,
+                                const std::function<void(const int32_t*)>& visit) const {
+  Partitioner(design, levels_, run, visit).cover(0, 0, sets_);
+}
+
+}  // namespace orthofrac

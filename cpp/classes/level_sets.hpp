@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "base/run.hpp"
+#include "classes/request.hpp"
+
+namespace orthofrac {
+
+/// For an orthogonal array of up to 64 runs, the sets of runs that could be one level of a further
+/// factor, a bit a run. A factor is a partition of the runs into such sets.
+///
+/// The sets of an extended array are among those of the array, so they are searched for once and
+/// then only filtered, a few population counts each. Runs are numbered through the copies of the
+/// distinct runs, an order that `extend` keeps. With two levels, only sets with run 0 are listed.
+class LevelSets {
+ public:
+  /// Null if there are too many.
+  static std::shared_ptr<const LevelSets> search(const Request& request, const Fraction& design,
+                                                 Run& run);
+
+  /// The sets for `design`, which extends this list's array by one factor.
+  std::shared_ptr<const LevelSets> narrowed(const Request& request, const Fraction& design,
+                                            const Kernels& kernels) const;
+
+  size_t size() const { return sets_.size(); }
+
+  /// Calls `visit` with extensions of the design, as solutions for `extend`: at least one of each,
+  /// up to the names of the new levels.
+  void for_each_factor(const Fraction& design, Run& run,
+                       const std::function<void(const int32_t*)>& visit) const;
+
+  LevelSets(size_t levels, std::vector<uint64_t> sets) : levels_(levels), sets_(std::move(sets)) {}
+
+ private:
+  size_t levels_;
+  std::vector<uint64_t> sets_;
+};
+
+}  // namespace orthofrac

@@ -1,0 +1,118 @@
+#include "classes/request.hpp"
+
+#include <numeric>
+
+#include "factorial/cyclotomic.hpp"
+
+namespace orthofrac {
+namespace {
+
+void add_term_equations(const Request& request, const Fraction& design, const int64_t* alpha,
+                        Extension& extension) {
+  const IntVector& levels = request.levels();
+  const size_t factor = design.points.columns();
+  const int64_t order = order_of(levels, alpha);
+  const IntMatrix remainders = cyclotomic_remainders(order);
+  const size_t first = extension.equations.rows();
+  for (size_t r = 0; r < remainders.columns(); ++r) extension.equations.append();
+  extension.targets.resize(extension.equations.rows());
+  for (size_t i = 0; i < design.copies.size(); ++i) {
+    int64_t stratum = 0;
+    for (size_t j = 0; j < factor; ++j)
+      stratum += alpha[j] * order / levels[j] * design.points[i][j];
+    for (int64_t level = 0; level < levels[factor]; ++level) {
+      const int64_t* remainder =
+          remainders[(stratum + (alpha[factor] * order / levels[factor] * level)) % order];
+      for (size_t r = 0; r < remainders.columns(); ++r) {
+        extension.equations[first + r][(i * levels[factor]) + level] = remainder[r];
+      }
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<FactorSet> Request::partners(size_t factor) const {
+  std::vector<FactorSet> sets;
+  if (strength > 0) {
+    FactorSet set(std::min(strength - 1, factor));
+    std::iota(set.begin(), set.end(), size_t{0});
+    for (size_t i = 1; i > 0;) {
+      sets.push_back(set);
+      for (i = set.size(); i > 0 && set[i - 1] + set.size() - i + 1 == factor;) --i;
+      if (i > 0) std::iota(&set[i - 1], set.data() + set.size(), set[i - 1] + 1);
+    }
+  }
+  for (const FactorSet& projection : projections) {
+    const auto own = std::ranges::find(projection, factor);
+    if (own != projection.end()) sets.emplace_back(projection.begin(), own);
+  }
+  return sets;
+}
+
+size_t cells_of(const Fraction& design, const IntVector& levels, const FactorSet& factors,
+                std::vector<size_t>& cells) {
+  cells.assign(design.copies.size(), 0);
+  size_t count = 1;
+  for (const size_t j : factors) {
+    for (size_t i = 0; i < cells.size(); ++i)
+      cells[i] = (cells[i] * levels[j]) + design.points[i][j];
+    count *= levels[j];
+  }
+  return count;
+}
+
+Extension extension_of(const Request& request, const Fraction& design, int64_t most_copies) {
+  const size_t factor = design.points.columns();
+  const auto levels = static_cast<size_t>(request.levels()[factor]);
+  const size_t runs = design.copies.size();
+  Extension extension{.equations = {runs, runs * levels}, .targets = design.copies, .upper = {}};
+  for (size_t i = 0; i < runs; ++i) {
+    std::fill_n(extension.equations[i] + (i * levels), levels, 1);
+    extension.upper.insert(extension.upper.end(), levels, std::min(design.copies[i], most_copies));
+  }
+  std::vector<size_t> cells;
+  for (const FactorSet& partners : request.partners(factor)) {
+    const size_t count = cells_of(design, request.levels(), partners, cells) * levels;
+    const size_t first = extension.equations.rows();
+    for (size_t c = 0; c < count; ++c) extension.equations.append();
+    extension.targets.resize(first + count, request.runs / static_cast<int64_t>(count));
+    for (size_t v = 0; v < runs * levels; ++v) {
+      extension.equations[first + (cells[v / levels] * levels) + (v % levels)][v] = 1;
+    }
+  }
+  for (size_t t = 0; t < request.terms.rows(); ++t) {
+    if (support_of(request.terms.row(t)).back() != factor) continue;
+    add_term_equations(request, design, request.terms[t], extension);
+  }
+  for (const Request::Combination& combination : request.forbidden) {
+    if (combination.back().first != factor) continue;
+    for (size_t i = 0; i < runs; ++i) {
+      const auto holds = [&](const auto& pair) {
+        return design.points[i][pair.first] == pair.second;
+      };
+      if (std::all_of(combination.begin(), combination.end() - 1, holds)) {
+        extension.upper[(i * levels) + combination.back().second] = 0;
+      }
+    }
+  }
+  return extension;
+}
+
+void extend(const Fraction& design, const int32_t* solution, size_t levels, Fraction& result) {
+  const size_t factors = design.points.columns();
+  const size_t variables = design.copies.size() * levels;
+  result.points.reset(variables - std::count(solution, solution + variables, 0), factors + 1);
+  result.copies.clear();
+  for (size_t i = 0; i < design.copies.size(); ++i) {
+    for (size_t level = 0; level < levels; ++level, ++solution) {
+      if (*solution == 0) continue;
+      Point* point = result.points[result.copies.size()];
+      std::copy_n(design.points[i], factors, point);
+      point[factors] = static_cast<Point>(level);
+      result.copies.push_back(*solution);
+    }
+  }
+}
+
+}  // namespace orthofrac

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+
+#include "fiber/relaxation.hpp"
+#include "symmetry/leader.hpp"
+
+namespace orthofrac {
+
+/// A node of a backtracking search for the integer solutions of linear equations in a box.
+struct Branch {
+  Box box;
+  std::optional<Leader> leader = std::nullopt;  // to keep only leaders of orbits
+  std::optional<Relaxation> relaxation = std::nullopt;
+  int32_t point = -1;  // the decision being made, whose greatest value left is the upper bound
+};
+
+/// Takes one step from a branch whose box has passed the propagator. Gives the open decision its
+/// greatest value, and calls `push` with the branch that holds its other values and then with the
+/// one that follows. Returns the box instead if it has become a solution.
+///
+/// `choose(box)` names an open variable, or -1. `refuted(box)` may prune.
+template <class Choose, class Refuted, class Push>
+std::optional<Box> step(Branch branch, const Propagator& propagator, Choose choose, Refuted refuted,
+                        Push push) {
+  Box& box = branch.box;
+  if (const int32_t point = branch.point; point >= 0) {
+    const int32_t value = box.upper()[point];
+    if (value > box.lower()[point]) {
+      Branch rest = branch;
+      --rest.box.upper()[point];
+      push(std::move(rest));
+    }
+    box.lower()[point] = value;
+    if (!propagator.propagate(box, point) || refuted(box)) return std::nullopt;
+    if (branch.leader) {
+      branch.leader->choose(value);
+      const Leader::Outcome outcome = branch.leader->tighten(box.lower(), box.upper());
+      if (outcome == Leader::Outcome::kRefuted) return std::nullopt;
+      if (outcome == Leader::Outcome::kTightened && !propagator.propagate_all(box)) {
+        return std::nullopt;
+      }
+    }
+    if (branch.relaxation && !branch.relaxation->admits(box)) return std::nullopt;
+  }
+  branch.point = choose(box);
+  if (branch.point < 0) return refuted(box) ? std::nullopt : std::optional(std::move(box));
+  if (branch.leader) branch.leader->branch_on(static_cast<Point>(branch.point));
+  push(std::move(branch));
+  return std::nullopt;
+}
+
+}  // namespace orthofrac

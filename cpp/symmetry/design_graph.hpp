@@ -1,0 +1,36 @@
+#pragma once
+
+#include "symmetry/structure.hpp"
+
+namespace orthofrac {
+
+/// A structure with one more vertex for each distinct run of a design, joined to the run's levels.
+/// The design may have only the leading factors. Colours are hashes: whatever is computed from
+/// them is invariant, and a collision can only fail to tell two vertices apart.
+class DesignGraph {
+ public:
+  /// Both must outlive the use of the graph. Buffers are kept from one design to the next.
+  void assign(const Structure& structure, const Fraction& design);
+
+  size_t size() const { return first_run() + design_->copies.size(); }
+  size_t first_run() const { return structure_->vertices(); }
+
+  /// Colours that also tell runs apart by their distances to the others. Orthogonality makes the
+  /// graph so regular that its edges alone tell nothing.
+  void initial_colours(uint64_t* colours);
+
+  /// Mixes each vertex's colour with those of its neighbours.
+  void spread(uint64_t* colours);
+
+  bool is_automorphism(const Permutation& g) const;
+
+ private:
+  const Structure* structure_ = nullptr;
+  const Fraction* design_ = nullptr;
+  std::vector<Point> run_levels_;  // factor after factor, the level vertex of each run
+  size_t stride_ = 0;
+  std::vector<uint64_t> sums_;
+  std::vector<uint16_t> agreements_;
+};
+
+}  // namespace orthofrac

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <numeric>
+
+#include "symmetry/group.hpp"
+
+namespace orthofrac {
+
+/// The orbits of a growing list of permutations. Each is named by its least point.
+class OrbitPartition {
+ public:
+  explicit OrbitPartition(size_t degree) : parent_(degree) {
+    std::iota(parent_.begin(), parent_.end(), Point{0});
+  }
+
+  void add(const Permutation& g) {
+    for (size_t p = 0; p < parent_.size(); ++p) {
+      const Point a = root(p);
+      const Point b = root(g[p]);
+      parent_[std::max(a, b)] = std::min(a, b);
+    }
+  }
+
+  Point root(size_t p) {
+    while (parent_[p] != p) p = parent_[p] = parent_[parent_[p]];
+    return static_cast<Point>(p);
+  }
+
+  size_t orbit_size(size_t point) {
+    size_t size = 0;
+    for (size_t p = 0; p < parent_.size(); ++p) size += static_cast<size_t>(root(p) == root(point));
+    return size;
+  }
+
+ private:
+  std::vector<Point> parent_;
+};
+
+}  // namespace orthofrac
