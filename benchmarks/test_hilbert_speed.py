@@ -1,7 +1,5 @@
 """Hilbert bases: strata against margins on each engine, and orthofrac beside its peers."""
 
-import subprocess
-import sys
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +7,7 @@ import PyNormaliz
 import pytest
 
 import orthofrac as of
-from timing import OURS
+from timing import OURS, peak_megabytes
 
 PEERS = "Hilbert bases beside the peers"
 FORMS = "Strata against margins"
@@ -145,13 +143,8 @@ def test_forms(case, engine, form, measure, threads):
     case.check(measure(solve, (FORMS, str(case), f"{engine}, {form}"), peer=engine == "4ti2"))
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_peak_memory(capsys):
-    script = (
-        "import orthofrac as of; of.hilbert_basis(of.Problem('2^5'));"
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    )
-    megabytes = int(subprocess.check_output([sys.executable, "-c", script])) / 1024
+    megabytes = peak_megabytes("of.hilbert_basis(of.Problem('2^5'))")
     with capsys.disabled():
         print(f"\npeak memory of a process that computes 2^5, strength 2: {megabytes:.0f} MB")
     assert megabytes < 200

@@ -1,6 +1,8 @@
 """Timing one call, here or in a child process, and laying out the results."""
 
 import multiprocessing
+import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -43,6 +45,13 @@ def in_child(call, limit):
         child.kill()
         child.join()
         receiver.close()
+
+
+def peak_megabytes(statement):
+    """The peak memory of a new process that runs a statement. Linux only."""
+    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    script = f"import orthofrac as of; {statement}; {report}"
+    return int(subprocess.check_output([sys.executable, "-c", script])) / 1024
 
 
 def ratio(row):

@@ -23,6 +23,10 @@ ENDLESS = {
     "matrix": "of.hilbert_basis(np.random.default_rng(0).integers(-3, 4, (6, 40)), **options)",
     "4ti2": "of.hilbert_basis(of.Problem('2^7'), engine='4ti2', **options)",
     "markov": "of.markov_basis(of.Problem('2^7'), engine='4ti2', **options)",
+    "classes": "of.isomorphism_classes(of.Problem('2^30'), 32, **options)",
+    "series": "of.isomorphism_series(of.Problem('2^9'), 32, **options)",
+    "count": "of.count_designs(of.Problem('9^3'), 81, **options)",
+    "stream": "sum(map(len, of.iter_designs(of.Problem('7^3'), 49, **options)))",
     "walk": "of.walk([5, 5], [[1, -1]], 10**15, thin=10**14, **options)",
 }
 endless = pytest.mark.parametrize("call", ENDLESS.values(), ids=list(ENDLESS))

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstring>
 #include <utility>
 
@@ -27,6 +28,10 @@ class HashIndex {
   void insert(uint64_t hash, size_t number) {
     if (2 * ++count_ > slots_.size()) rebuild(4 * slots_.size());
     place({.tag = tag_of(hash), .number = static_cast<uint32_t>(number)});
+  }
+
+  void reserve(size_t count) {
+    if (2 * count > slots_.size()) rebuild(std::bit_ceil(2 * count));
   }
 
  private:
@@ -86,6 +91,11 @@ class RowSet {
     index_.insert(code, rows_.rows());
     rows_.append(row);
     return {rows_.rows() - 1, true};
+  }
+
+  void reserve(size_t rows) {
+    rows_.reserve(rows);
+    index_.reserve(rows);
   }
 
   size_t size() const { return rows_.rows(); }

@@ -15,6 +15,8 @@ namespace {
 /// symmetry is faster, unless the list is short.
 constexpr int64_t kMostListedOrder = 600;
 constexpr size_t kFewLevelSets = 64;
+/// Each image that is not pruned costs a canonical form, so pruning is worth much effort.
+constexpr int kLeaderEffort = 200'000;
 
 /// A class that is being extended.
 struct Parent {
@@ -147,7 +149,7 @@ class ClassSearch {
     parent->propagator =
         std::make_unique<Propagator>(extension.equations, extension.targets, root.box);
     if (!parent->propagator->propagate_all(root.box)) return;
-    root.leader.emplace(extension_group(design, spaces_[worker].labeller));
+    root.leader.emplace(extension_group(design, spaces_[worker].labeller), kLeaderEffort);
     stack.push_back({parent, std::move(root)});
   }
 

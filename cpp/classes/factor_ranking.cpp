@@ -1,6 +1,7 @@
 #include "classes/factor_ranking.hpp"
 
 #include <array>
+#include <cstring>
 
 namespace orthofrac {
 namespace {
@@ -11,9 +12,6 @@ uint32_t stir(uint32_t x) {
   return x * 0x85ebca77;
 }
 
-/// Runs that agree in a factor come closer by this, which tells the level counts apart.
-uint64_t agreement_weight(int64_t levels) { return scramble(levels); }
-
 }  // namespace
 
 FactorRanking::FactorRanking(const Fraction& design, const IntVector& levels, int64_t runs)
@@ -23,24 +21,23 @@ FactorRanking::FactorRanking(const Fraction& design, const IntVector& levels, in
     if (levels[j] == levels[factors]) rivals_.push_back(j);
   }
   if (runs > kMostRuns || levels_ > kMostRuns || rivals_.empty()) return;
-  base_.resize(distinct_);
-  gains_.reset(distinct_, distinct_);
-  rival_levels_.reset(rivals_.size(), distinct_);
-  std::vector<uint64_t> weights(factors + 1);
-  std::ranges::transform(std::span(levels).first(factors + 1), weights.begin(), agreement_weight);
+  Distances distances;
+  distances.assign(design, levels);
+  const size_t blocks = distances.blocks();
+  const uint16_t weight = Distances::weight_of(levels[factors]);
+  base_.resize(blocks);
+  gains_ = Matrix<Lanes>(distinct_, blocks);
+  rival_masks_ = Matrix<Lanes>(rivals_.size() * levels_, blocks);
   for (size_t i = 0; i < distinct_; ++i) {
-    for (size_t k = 0; k <= i; ++k) {
-      uint64_t agreement = 1;
-      for (size_t j = 0; j < factors; ++j) {
-        agreement += design.points[i][j] == design.points[k][j] ? weights[j] : 0;
-      }
-      const auto apart = static_cast<uint32_t>(scramble(agreement));
-      gains_[i][k] = gains_[k][i] =
-          static_cast<uint32_t>(scramble(agreement + weights[factors])) - apart;
-      base_[i] += apart * design.copies[k];
-      if (k != i) base_[k] += apart * design.copies[i];
+    for (size_t block = 0; block < blocks; ++block) {
+      const Lanes nearness = distances.nearness(design.points[i], block);
+      const Lanes apart = Distances::hashed(nearness);
+      base_[block] += apart * static_cast<uint16_t>(design.copies[i]);
+      gains_[i][block] = Distances::hashed(nearness + weight) - apart;
     }
-    for (size_t r = 0; r < rivals_.size(); ++r) rival_levels_[r][i] = design.points[i][rivals_[r]];
+    for (size_t r = 0; r < rivals_.size(); ++r) {
+      rival_masks_[(r * levels_) + design.points[i][rivals_[r]]][i / kLanes][i % kLanes] = 0xffff;
+    }
   }
 }
 
@@ -50,40 +47,39 @@ bool FactorRanking::leads(const int32_t* solution, std::vector<size_t>& ties) co
     ties = rivals_;
     return true;
   }
-  const size_t distinct = distinct_;
-  std::array<uint32_t, kMostRuns> hashes;
-  std::array<uint32_t, kMostRuns> totals;  // over the copies of each of the design's distinct runs
-  std::array<uint8_t, kMostRuns + 1> members;
-  std::fill_n(totals.begin(), distinct, 0);
+  const size_t blocks = base_.size();
+  std::array<Lanes, kMostRuns / kLanes> totals;  // over the copies of each distinct run
   uint32_t own = 0;
   for (size_t level = 0; level < levels_; ++level) {
+    std::array<uint16_t, kMostRuns> copies;
+    std::fill_n(&copies[(blocks - 1) * kLanes], kLanes, 0);
+    std::array<const Lanes*, kMostRuns + 1> members;
     size_t count = 0;
-    for (size_t i = 0; i < distinct; ++i) {
-      const int32_t copies = solution[(i * levels_) + level];
-      members[count] = static_cast<uint8_t>(i);
-      if (copies > 1) std::fill_n(members.begin() + count, copies, static_cast<uint8_t>(i));
-      count += copies;
+    for (size_t i = 0; i < distinct_; ++i) {
+      copies[i] = solution[(i * levels_) + level];
+      members[count] = gains_[i];
+      if (copies[i] > 1) std::fill_n(members.begin() + count, copies[i], gains_[i]);
+      count += copies[i];
     }
-    std::copy_n(base_.begin(), distinct, hashes.begin());
-    for (size_t k = 0; k < count; ++k) {
-      const uint32_t* gains = gains_[members[k]];
-      for (size_t i = 0; i < distinct; ++i) hashes[i] += gains[i];
+    Lanes sum{};
+    for (size_t block = 0; block < blocks; ++block) {
+      Lanes hashes = base_[block];
+      for (size_t k = 0; k < count; ++k) hashes += members[k][block];
+      Lanes weights;
+      std::memcpy(&weights, &copies[block * kLanes], sizeof weights);
+      const Lanes part = Distances::hashed(hashes) * weights;
+      totals[block] = level == 0 ? part : totals[block] + part;
+      sum += part;
     }
-    uint32_t sum = 0;
-    for (size_t k = 0; k < count; ++k) {
-      const uint32_t hash = stir(hashes[members[k]]);
-      totals[members[k]] += hash;
-      sum += hash;
-    }
-    own += stir(sum);
+    own += stir(lane_sum(sum));
   }
   for (size_t r = 0; r < rivals_.size(); ++r) {
-    const uint8_t* column = rival_levels_[r];
     uint32_t rival = 0;
     for (size_t level = 0; level < levels_; ++level) {
-      uint32_t sum = 0;
-      for (size_t i = 0; i < distinct; ++i) sum += column[i] == level ? totals[i] : 0;
-      rival += stir(sum);
+      const Lanes* mask = rival_masks_[(r * levels_) + level];
+      Lanes sum{};
+      for (size_t block = 0; block < blocks; ++block) sum += totals[block] & mask[block];
+      rival += stir(lane_sum(sum));
     }
     if (rival > own) return false;
     if (rival == own) ties.push_back(rivals_[r]);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "symmetry/structure.hpp"
+#include "symmetry/distances.hpp"
 
 namespace orthofrac {
 
@@ -26,9 +26,9 @@ class FactorRanking {
   size_t levels_;
   size_t distinct_;
   std::vector<size_t> rivals_;
-  std::vector<uint32_t> base_;  // each run's hash if no run agreed with it in the new factor
-  Matrix<uint32_t> gains_;      // what it gains from a copy of each distinct run that does
-  Matrix<uint8_t> rival_levels_;
+  std::vector<Lanes> base_;    // each run's hash if no run agreed with it in the new factor
+  Matrix<Lanes> gains_;        // what it gains from a copy of each distinct run that does
+  Matrix<Lanes> rival_masks_;  // for each rival and level, the runs that have it
 };
 
 }  // namespace orthofrac

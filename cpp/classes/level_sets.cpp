@@ -1,13 +1,13 @@
 #include "classes/level_sets.hpp"
 
-#include <array>
 #include <bit>
+#include <numeric>
 
 namespace orthofrac {
 namespace {
 
-constexpr size_t kMostSets = size_t{1} << 18;
-constexpr uint64_t kMostSetNodes = 64 * kMostSets;
+constexpr size_t kMostSets = size_t{1} << 19;
+constexpr uint64_t kMostSetNodes = 16 * kMostSets;
 
 uint64_t low_ones(int64_t count) { return count == 64 ? ~uint64_t{0} : (uint64_t{1} << count) - 1; }
 
@@ -37,46 +37,84 @@ std::vector<Quota> quotas_of(const Request& request, const Fraction& design, boo
   return quotas;
 }
 
-/// Decides run after run whether it is in the set, within the room that its quotas leave.
+/// Decides how many copies of each distinct run are in the set, within the room that its quotas
+/// leave. The choice of copies comes last, once it is known that the sets are not too many.
 class SetSearch {
  public:
-  SetSearch(const std::vector<Quota>& quotas, size_t runs, Run& run) : of_run_(runs), run_(run) {
+  SetSearch(const std::vector<Quota>& quotas, const IntVector& copies, Run& run)
+      : copies_(copies), starts_(copies.size()), of_run_(copies.size()), run_(run) {
+    std::exclusive_scan(copies.begin(), copies.end(), starts_.begin(), int64_t{0});
     for (const Quota& quota : quotas) {
-      for (uint64_t rest = quota.runs; rest != 0; rest &= rest - 1) {
-        of_run_[std::countr_zero(rest)].push_back(room_.size());
+      for (size_t i = 0; i < copies.size(); ++i) {
+        if (((quota.runs >> starts_[i]) & 1) != 0) of_run_[i].push_back(room_.size());
       }
-      room_.push_back({std::popcount(quota.runs) - quota.count, quota.count});
+      room_.push_back({.inside = quota.count, .outside = std::popcount(quota.runs) - quota.count});
     }
   }
 
-  /// False if it gave up.
-  bool decide(size_t position, uint64_t set, int least) {
-    if (position == of_run_.size()) {
-      sets.push_back(set);
-      return sets.size() <= kMostSets;
+  /// False if it gave up. `ways` is the number of choices of copies so far.
+  bool decide(size_t i, uint64_t set, double ways) {
+    if (i == of_run_.size()) {
+      patterns_.push_back(set);
+      return (total_ += ways) <= kMostSets;
     }
     if (++nodes_ % 65536 == 0) {
       run_.check();
       if (nodes_ > kMostSetNodes) return false;
     }
-    for (int inside = 1; inside >= least; --inside) {
-      int lowest = 0;
-      for (const size_t quota : of_run_[position]) lowest |= --room_[quota][inside];
-      if (lowest >= 0 &&
-          !decide(position + 1, set | (static_cast<uint64_t>(inside) << position), 0)) {
-        return false;
-      }
-      for (const size_t quota : of_run_[position]) ++room_[quota][inside];
+    const auto copies = static_cast<int>(copies_[i]);
+    int least = 0;
+    int most = copies;
+    for (const size_t quota : of_run_[i]) {
+      least = std::max(least, copies - room_[quota].outside);
+      most = std::min(most, room_[quota].inside);
+    }
+    for (int taken = 0; taken <= most; ++taken, ways *= (copies - taken + 1.0) / taken) {
+      if (taken < least) continue;
+      use(i, taken, copies - taken);
+      if (!decide(i + 1, set | (low_ones(taken) << starts_[i]), ways)) return false;
+      use(i, -taken, taken - copies);
     }
     return true;
   }
 
-  std::vector<uint64_t> sets;
+  std::vector<uint64_t> sets() && {
+    for (size_t i = 0; i < copies_.size(); ++i) {
+      const uint64_t all = low_ones(copies_[i]);
+      for (size_t k = patterns_.size(); copies_[i] > 1 && k-- > 0;) {
+        const uint64_t others = patterns_[k] & ~(all << starts_[i]);
+        for (uint64_t pick = (patterns_[k] >> starts_[i]) & all; pick != 0;) {
+          // The next larger word with as many bits (Gosper).
+          const uint64_t carried = pick + (pick & -pick);
+          if (carried == 0 || carried > all) break;
+          pick = carried | ((carried ^ pick) >> 2 >> std::countr_zero(pick));
+          patterns_.push_back(others | (pick << starts_[i]));
+        }
+      }
+    }
+    return std::move(patterns_);
+  }
 
  private:
+  struct Room {
+    int inside;
+    int outside;
+  };
+
+  void use(size_t i, int inside, int outside) {
+    for (const size_t quota : of_run_[i]) {
+      room_[quota].inside -= inside;
+      room_[quota].outside -= outside;
+    }
+  }
+
+  const IntVector& copies_;
+  IntVector starts_;
   std::vector<std::vector<size_t>> of_run_;
-  std::vector<std::array<int, 2>> room_;  // outside and inside the set
+  std::vector<Room> room_;
   Run& run_;
+  std::vector<uint64_t> patterns_;
+  double total_ = 0;
   uint64_t nodes_ = 0;
 };
 
@@ -145,9 +183,11 @@ class Partitioner {
 std::shared_ptr<const LevelSets> LevelSets::search(const Request& request, const Fraction& design,
                                                    Run& run) {
   const auto levels = static_cast<size_t>(request.levels()[design.points.columns()]);
-  SetSearch search(quotas_of(request, design, false), request.runs, run);
-  if (!search.decide(0, 0, levels == 2 ? 1 : 0)) return nullptr;
-  return std::make_shared<LevelSets>(levels, std::move(search.sets));
+  SetSearch search(quotas_of(request, design, false), design.copies, run);
+  if (!search.decide(0, 0, 1)) return nullptr;
+  std::vector<uint64_t> sets = std::move(search).sets();
+  if (levels == 2) sets.resize(run.kernels().keep_overlapping(sets, 1, 1));
+  return std::make_shared<LevelSets>(levels, std::move(sets));
 }
 
 std::shared_ptr<const LevelSets> LevelSets::narrowed(const Request& request, const Fraction& design,

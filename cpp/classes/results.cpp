@@ -71,22 +71,26 @@ std::vector<Matrix<Point>> point_transversals(const Request& request, size_t poi
 }
 
 template <class T>
-SortedRows all_images(const Matrix<T>& classes, const Request& request, size_t count, Run& run) {
+SortedRows all_images(const Matrix<T>& classes, const IntVector& sizes, const Request& request,
+                      Run& run) {
+  std::vector<size_t> starts(sizes.size() + 1);
+  std::inclusive_scan(sizes.begin(), sizes.end(), starts.begin() + 1);
+  const size_t count = starts.back();
   const size_t points = classes.columns();
   Matrix<T> designs(count, points);
   if (count > 0) {
     const std::vector<Matrix<Point>> transversals = point_transversals(request, points, run);
-    std::atomic<size_t> filled = 0;
     run.for_each(classes.rows(), [&](size_t i, size_t) {
       OrbitUnion<T> orbit(points, transversals, run);
+      orbit.reserve(sizes[i]);
       orbit.add(classes[i]);
       const Matrix<T> rows = std::move(orbit).rows();
-      const size_t first = filled.fetch_add(rows.rows());
-      if (first + rows.rows() > count) throw std::logic_error("an orbit is larger than counted");
-      std::ranges::copy(rows.entries(), designs[first]);
-      run.report("listing orbits", first + rows.rows(), count);
+      if (starts[i] + rows.rows() != starts[i + 1]) {
+        throw std::logic_error("an orbit's size differs from the one counted");
+      }
+      std::ranges::copy(rows.entries(), designs[starts[i]]);
+      run.report("listing orbits", i, classes.rows());
     });
-    if (filled != count) throw std::logic_error("an orbit is smaller than counted");
   }
   return sorted_rows(std::move(designs), points, run);
 }
@@ -104,12 +108,15 @@ SortedRows list_designs_as(const Request& request, const ClassOptions& options, 
   try {
     const BigInt whole = group_order(request.structure, run);
     BigInt count = 0;
+    IntVector sizes;
     std::mutex mutex;
     const auto keep = [&](const Fraction& design, const BigInt& order, size_t) {
       const std::scoped_lock lock(mutex);
-      count += whole / order;
+      const BigInt size = whole / order;
+      count += size;
       run.require_memory(8 * count.to_double() * static_cast<double>(points), "the list of designs",
                          "iter_designs gives them in chunks, and count_designs their number");
+      sizes.push_back(size.to_int64());
       T* counts = classes.append();
       for (size_t i = 0; i < design.copies.size(); ++i) {
         const size_t point = std::inner_product(column_strides.begin(), column_strides.end(),
@@ -118,7 +125,7 @@ SortedRows list_designs_as(const Request& request, const ClassOptions& options, 
       }
     };
     find_classes(request, options, keep, run);
-    return all_images(classes, request, count.to_int64(), run);
+    return all_images(classes, sizes, request, run);
   } catch (const OutOfTime&) {
     run.grant(std::numeric_limits<double>::infinity());
     SortedRows partial = sorted_rows(std::move(classes), points, run);

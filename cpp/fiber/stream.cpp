@@ -80,11 +80,11 @@ void FiberStream::work_ahead(Run& run) {
 
 IntMatrix FiberStream::next(size_t count, Run& run) {
   while (ready_.rows() < count && !segments_.empty()) {
+    run.report("listing designs", delivered_ + ready_.rows());
     Segment& first = segments_.front();
     if (first.found.rows() > 0) {
       ready_.append(first.found);
       first.found.truncate(0);
-      run.report("listing designs", std::min(count, ready_.rows()), count);
     } else if (first.stack.empty()) {
       segments_.pop_front();
     } else {
@@ -95,6 +95,7 @@ IntMatrix FiberStream::next(size_t count, Run& run) {
   std::copy_n(ready_[0], chunk.entries().size(), chunk[0]);
   size_t row = 0;
   ready_.filter([&](const int32_t*) { return row++ >= count; });
+  delivered_ += chunk.rows();
   return chunk;
 }
 

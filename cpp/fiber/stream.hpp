@@ -36,6 +36,7 @@ class FiberStream {
   std::unique_ptr<Propagator> propagator_;
   std::list<Segment> segments_;
   Matrix<int32_t> ready_;
+  uint64_t delivered_ = 0;
 };
 
 }  // namespace orthofrac

@@ -1,6 +1,5 @@
 #include "symmetry/design_graph.hpp"
 
-#include <array>
 #include <limits>
 
 #include "base/errors.hpp"
@@ -8,15 +7,8 @@
 namespace orthofrac {
 namespace {
 
-constexpr size_t kMostRunsForDistances = 1024;
-constexpr size_t kRunLanes = 8;
+constexpr size_t kMostRunsForDistances = 4096;
 constexpr uint64_t kOwnWeight = 0x9e3779b97f4a7c15;
-
-constexpr std::array<uint64_t, 256> kAgreementHashes = [] {
-  std::array<uint64_t, 256> hashes{};
-  for (size_t i = 0; i < hashes.size(); ++i) hashes[i] = scramble(i + 1);
-  return hashes;
-}();
 
 }  // namespace
 
@@ -27,7 +19,7 @@ void DesignGraph::assign(const Structure& structure, const Fraction& design) {
     throw TooLarge("the factors, levels, distinct runs and conditions number more than 65,535");
   }
   const Matrix<Point>& points = design.points;
-  stride_ = (points.rows() + kRunLanes - 1) / kRunLanes * kRunLanes;
+  stride_ = points.rows();
   run_levels_.resize(stride_ * points.columns());
   for (size_t j = 0; j < points.columns(); ++j) {
     const size_t first = structure.first_level(j);
@@ -40,25 +32,11 @@ void DesignGraph::initial_colours(uint64_t* colours) {
   for (const uint64_t colour : structure_->colours()) *colours++ = scramble(colour + 1);
   const IntVector& copies = design_->copies;
   const size_t runs = copies.size();
-  agreements_.resize(stride_);
+  const bool near = runs > 0 && runs <= kMostRunsForDistances;
+  if (near) distances_.assign(*design_, structure_->levels());
   for (size_t i = 0; i < runs; ++i) {
-    uint64_t sum = -copies[i];
-    if (runs <= kMostRunsForDistances) {
-      uint16_t* __restrict agreements = agreements_.data();
-      std::fill_n(agreements, stride_, 0);
-      for (size_t j = 0; j < design_->points.columns(); ++j) {
-        const Point* __restrict column = run_levels_.data() + (j * stride_);
-        const Point own = column[i];
-        const auto weight = static_cast<uint16_t>((structure_->levels()[j] * 22) - 43);
-        for (size_t k = 0; k < stride_; k += kRunLanes) {
-          for (size_t lane = k; lane < k + kRunLanes; ++lane) {
-            agreements[lane] += column[lane] == own ? weight : 0;
-          }
-        }
-      }
-      for (size_t k = 0; k < runs; ++k) sum += kAgreementHashes[agreements[k] & 255] * copies[k];
-    }
-    colours[i] = scramble(sum);
+    colours[i] =
+        scramble(~((copies[i] << 16) | (near ? distances_.profile(design_->points[i]) : 0)));
   }
 }
 

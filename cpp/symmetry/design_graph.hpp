@@ -1,6 +1,6 @@
 #pragma once
 
-#include "symmetry/structure.hpp"
+#include "symmetry/distances.hpp"
 
 namespace orthofrac {
 
@@ -30,7 +30,7 @@ class DesignGraph {
   std::vector<Point> run_levels_;  // factor after factor, the level vertex of each run
   size_t stride_ = 0;
   std::vector<uint64_t> sums_;
-  std::vector<uint16_t> agreements_;
+  Distances distances_;
 };
 
 }  // namespace orthofrac

@@ -7,8 +7,8 @@ namespace orthofrac {
 /// Walks through the group elements whose image agrees with the decisions so far.
 class Leader::Comparison {
  public:
-  Comparison(std::span<const Decision> decisions, const int32_t* lower, int32_t* upper)
-      : decisions_(decisions), lower_(lower), upper_(upper) {}
+  Comparison(std::span<const Decision> decisions, const int32_t* lower, int32_t* upper, int effort)
+      : decisions_(decisions), lower_(lower), upper_(upper), effort_(effort) {}
 
   Outcome run() {
     descend(0, 0);
@@ -17,7 +17,6 @@ class Leader::Comparison {
 
  private:
   static constexpr size_t kMostFactors = 32;
-  static constexpr int kEffort = 2000;
 
   /// Whether the image is known to agree with a decision, whose point it reads at `point`.
   bool agrees(Point point, size_t factors, int32_t value) {
@@ -55,11 +54,12 @@ class Leader::Comparison {
   const int32_t* lower_;
   int32_t* upper_;
   std::array<const Point*, kMostFactors> factors_{};
-  int effort_ = kEffort;
+  int effort_;
   Outcome outcome_ = Outcome::kUnchanged;
 };
 
-Leader::Leader(Group group) : link_(std::make_shared<Link>(Link{{}, {}, std::move(group)})) {}
+Leader::Leader(Group group, int effort)
+    : link_(std::make_shared<Link>(Link{{}, {}, std::move(group)})), effort_(effort) {}
 
 void Leader::branch_on(Point point) {
   const Transversal* transversal = nullptr;
@@ -73,7 +73,7 @@ void Leader::branch_on(Point point) {
 
 Leader::Outcome Leader::tighten(const int32_t* lower, int32_t* upper) const {
   if (!link_->previous) return Outcome::kUnchanged;
-  return Comparison(decisions_, lower, upper).run();
+  return Comparison(decisions_, lower, upper, effort_).run();
 }
 
 }  // namespace orthofrac

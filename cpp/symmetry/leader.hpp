@@ -16,7 +16,8 @@ class Leader {
  public:
   enum class Outcome : uint8_t { kUnchanged, kTightened, kRefuted };
 
-  explicit Leader(Group group);
+  /// `effort` is the most partial group elements that one call of `tighten` tries.
+  explicit Leader(Group group, int effort = 2000);
 
   /// Makes `point` the next decision. Copies of this object then take its possible values.
   void branch_on(Point point);
@@ -41,6 +42,7 @@ class Leader {
   class Comparison;
 
   std::shared_ptr<const Link> link_;
+  int effort_;
   std::vector<Decision> decisions_;
 };
 

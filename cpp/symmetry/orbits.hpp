@@ -26,6 +26,7 @@ class OrbitUnion {
     return true;
   }
 
+  void reserve(size_t vectors) { set_.reserve(vectors); }
   size_t size() const { return set_.size(); }
   Matrix<T> rows() && { return std::move(set_).rows(); }
 

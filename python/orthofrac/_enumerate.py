@@ -82,7 +82,10 @@ def _chunks(
     with control:
         try:
             stream = _core.FiberStream(equations, targets, upper, runs, control)
+            listed = 0
             while len(chunk := stream.next(size, control)):
+                listed += len(chunk)
+                control.report("listing designs", listed, 0)
                 with control.paused():
                     yield chunk
         except IncompleteError:
@@ -228,6 +231,6 @@ def _level_type(dtype: DTypeLike, levels: Sequence[int]) -> np.dtype[Any]:
     kind = np.dtype(dtype)
     if kind.kind not in "iu" or not kind.isnative:
         raise TypeError(f"dtype must be an integer type in native byte order, not {kind}")
-    if np.iinfo(kind).max < max(levels) - 1:
+    if np.iinfo(kind.name).max < max(levels) - 1:
         raise ValueError(f"dtype {kind} cannot hold the level {max(levels) - 1}")
     return kind

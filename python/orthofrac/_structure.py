@@ -1,4 +1,4 @@
-"""A problem as the core's searches take it: a graph of its symmetry, and an order of its factors."""
+"""A problem as the core takes it: a graph of its symmetry, and an order of its factors."""
 
 import itertools
 import math
