@@ -46,6 +46,18 @@ Matrix<To> converted(const Matrix<From>& matrix) {
   return result;
 }
 
+/// Throws Overflow unless every entry fits.
+template <class T>
+IntMatrix to_int64(const Matrix<T>& matrix) {
+  if constexpr (std::integral<T>) {
+    return converted<int64_t>(matrix);
+  } else {
+    IntMatrix result(matrix.rows(), matrix.columns());
+    std::ranges::transform(matrix.entries(), result.entries().begin(), &BigInt::to_int64);
+    return result;
+  }
+}
+
 /// The type in which sums of many T are formed.
 template <class T>
 using Wide = std::conditional_t<std::same_as<T, BigInt>, BigInt, int64_t>;
@@ -63,6 +75,11 @@ inline BigInt add_product(const BigInt& a, const BigInt& b, const BigInt& c) { r
 template <class T>
 T magnitude(const T& value) {
   return value < 0 ? static_cast<T>(-value) : value;
+}
+
+template <class T>
+T positive_part(const T& value) {
+  return value > 0 ? value : T{0};
 }
 
 /// Rounds down. Requires b > 0.

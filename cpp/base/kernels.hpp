@@ -16,6 +16,13 @@ constexpr size_t words_for(size_t bits) {
   return (bits + kBlockBits - 1) / kBlockBits * kBlockWords;
 }
 
+/// Makes `bits` a padded row whose first `count` positions are set.
+inline void set_first_bits(std::vector<uint64_t>& bits, size_t count) {
+  bits.assign(words_for(count), 0);
+  std::fill_n(bits.begin(), count / 64, ~uint64_t{0});
+  if (count % 64 != 0) bits[count / 64] = (uint64_t{1} << (count % 64)) - 1;
+}
+
 using BitRows = std::span<const uint64_t* const>;
 
 /// Divides multiples of one positive number by a shift and a multiplication modulo 2^32.
@@ -36,8 +43,9 @@ struct Kernels {
   /// words [begin, end). Both are multiples of kBlockWords.
   void (*strike)(uint64_t* target, BitRows rows, const uint64_t* except, size_t begin, size_t end);
 
-  /// Keeps the positions of `target` that are clear in every row, and returns how many they are.
-  size_t (*keep_clear)(uint64_t* target, BitRows rows, size_t words);
+  /// Keeps the positions of `target` that are clear in the words [begin, end) of every row, and
+  /// returns how many they are. `target` starts at word `begin`.
+  size_t (*keep_clear)(uint64_t* target, BitRows rows, size_t begin, size_t end);
 
   /// Moves to the front the words that share exactly `count` bits with `mask`; returns how many.
   size_t (*keep_overlapping)(std::span<uint64_t> words, uint64_t mask, int count);

@@ -73,9 +73,10 @@ ORTHOFRAC_AVX2 void strike(uint64_t* target, BitRows rows, const uint64_t* excep
   }
 }
 
-ORTHOFRAC_AVX2 size_t keep_clear(uint64_t* target, BitRows rows, size_t words) {
+ORTHOFRAC_AVX2 size_t keep_clear(uint64_t* target, BitRows rows, size_t begin, size_t end) {
+  const size_t words = end - begin;
   for (size_t word = 0; word < words; word += kBlockWords) {
-    store(target + word, _mm256_andnot_si256(any_of(rows, word), load(target + word)));
+    store(target + word, _mm256_andnot_si256(any_of(rows, begin + word), load(target + word)));
   }
   size_t count = 0;
   for (size_t word = 0; word < words; ++word) count += std::popcount(target[word]);

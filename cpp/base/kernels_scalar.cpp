@@ -24,9 +24,10 @@ void strike(uint64_t* target, BitRows rows, const uint64_t* except, size_t begin
   }
 }
 
-size_t keep_clear(uint64_t* target, BitRows rows, size_t words) {
+size_t keep_clear(uint64_t* target, BitRows rows, size_t begin, size_t end) {
+  const size_t words = end - begin;
   for (const uint64_t* row : rows) {
-    for (size_t word = 0; word < words; ++word) target[word] &= ~row[word];
+    for (size_t word = 0; word < words; ++word) target[word] &= ~row[begin + word];
   }
   size_t count = 0;
   for (size_t word = 0; word < words; ++word) count += std::popcount(target[word]);

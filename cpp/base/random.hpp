@@ -29,6 +29,11 @@ class Random {
     }
   }
 
+  template <class T>
+  void shuffle(std::span<T> items) {
+    for (size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
+  }
+
  private:
   uint64_t state_;
 };

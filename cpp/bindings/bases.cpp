@@ -3,6 +3,8 @@
 #include "bindings/convert.hpp"
 #include "fourti2/engine.hpp"
 #include "hilbert/basis.hpp"
+#include "markov/basis.hpp"
+#include "markov/usable.hpp"
 
 namespace orthofrac::bindings {
 namespace {
@@ -40,6 +42,19 @@ py::tuple hilbert(const Array& equations, const Array& upper, size_t counted, in
   return py::make_tuple(widened(basis, counted, run), sizes, basis.complete);
 }
 
+/// With `targets`, the moves of one fiber, in which no entry exceeds `most`.
+Array markov(const Array& array, const std::optional<IntVector>& targets, int64_t most,
+             const std::optional<std::string>& worker, py::handle control) {
+  const IntMatrix equations = to_matrix(array);
+  return to_array(released(control, [&](Run& run) {
+    if (!targets)
+      return worker ? fourti2::markov_basis(equations, *worker, run) : markov_basis(equations, run);
+    IntMatrix moves = worker ? fourti2::markov_basis(equations, *worker, run)
+                             : truncated_markov_basis(equations, *targets, run);
+    return usable_moves(std::move(moves), equations, *targets, most, run);
+  }));
+}
+
 }  // namespace
 
 void bind_bases(py::module_& module) {
@@ -50,11 +65,7 @@ void bind_bases(py::module_& module) {
       .value("sweep", Method::kSweep);
 
   module.def("hilbert", hilbert);
-  module.def("markov", [](const Array& array, const std::string& worker, py::handle control) {
-    const IntMatrix equations = to_matrix(array);
-    return to_array(
-        released(control, [&](Run& run) { return fourti2::markov_basis(equations, worker, run); }));
-  });
+  module.def("markov", markov);
 }
 
 }  // namespace orthofrac::bindings

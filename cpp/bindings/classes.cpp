@@ -69,7 +69,7 @@ py::tuple canonical(const Structure& structure, const std::vector<size_t>& colum
     CanonicalForm(structure, columns, run).apply(design, labelling, result);
     return labelling.order;
   });
-  return py::make_tuple(to_array(converted<int64_t>(result.points)), result.copies, to_int(order));
+  return py::make_tuple(to_array(runs_of(result)), to_int(order));
 }
 
 }  // namespace

@@ -62,5 +62,6 @@ void bind_factorial(py::module_& module);
 void bind_bases(py::module_& module);
 void bind_classes(py::module_& module);
 void bind_fiber(py::module_& module);
+void bind_sample(py::module_& module);
 
 }  // namespace orthofrac::bindings

@@ -5,27 +5,39 @@
 namespace orthofrac::bindings {
 namespace {
 
-Array feasible_moves(const Array& counts, const Array& moves, const Array& upper) {
-  const MoveSet set(to_matrix(moves), to_vector(upper), best_kernels());
-  MoveSet::Feasible feasible;
-  set.find_feasible(counts.data(), feasible);
-  IntMatrix result(0, counts.size());
-  for (size_t move = 0; move < 64 * feasible.bits.size(); ++move) {
-    if (((feasible.bits[move / 64] >> (move % 64)) & 1) != 0) set.apply(move, result.append());
-  }
-  return to_array(std::move(result));
+// With `exchange`, the rows are a problem's equations, and moves of up to that many runs are
+// generated on demand. Without, they are the moves.
+
+Array feasible_moves(const Array& start, const Array& array, const Array& upper,
+                     std::optional<int64_t> exchange, py::handle control) {
+  const IntVector counts = to_vector(start);
+  const IntMatrix rows = to_matrix(array);
+  const IntVector bounds = to_vector(upper);
+  return to_array(released(control, [&](Run& run) {
+    if (exchange) {
+      Exchanges::Feasible feasible;
+      Exchanges(rows, bounds, *exchange, run).find_feasible(counts.data(), feasible);
+      return std::move(feasible.moves);
+    }
+    const MoveSet set(rows, bounds, run.kernels());
+    MoveSet::Feasible feasible;
+    set.find_feasible(counts.data(), feasible);
+    return set.list(feasible);
+  }));
 }
 
-size_t walk_into(Array& states, const Array& start, const Array& moves, const Array& upper,
-                 bool metropolis, uint64_t thin, uint64_t seed, py::handle control) {
+size_t walk_into(Array& states, const Array& start, const Array& array, const Array& upper,
+                 std::optional<int64_t> exchange, bool metropolis, uint64_t thin, uint64_t seed,
+                 py::handle control) {
   const std::span<int64_t> out(states.mutable_data(), states.size());
   const IntVector first = to_vector(start);
-  IntMatrix rows = to_matrix(moves);
-  IntVector bounds = to_vector(upper);
+  const IntMatrix rows = to_matrix(array);
+  const IntVector bounds = to_vector(upper);
+  const WalkRule rule = metropolis ? WalkRule::kMetropolis : WalkRule::kFeasible;
   return released(control, [&](Run& run) {
-    const MoveSet set(std::move(rows), std::move(bounds), run.kernels());
-    const WalkRule rule = metropolis ? WalkRule::kMetropolis : WalkRule::kFeasible;
-    return walk(set, first, rule, thin, seed, out, run);
+    return exchange
+               ? walk(Exchanges(rows, bounds, *exchange, run), first, rule, thin, seed, out, run)
+               : walk(MoveSet(rows, bounds, run.kernels()), first, rule, thin, seed, out, run);
   });
 }
 

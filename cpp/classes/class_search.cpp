@@ -46,10 +46,7 @@ class ClassSearch {
         seen_(factors_),
         most_copies_(factors_, request.runs),
         spaces_(run.threads()) {
-    int64_t most = options.first_reported > 0 ? request.runs : request.max_replicates;
-    for (size_t j = factors_; j-- > 0; most *= request.levels()[j]) {
-      most_copies_[j] = most = std::min(most, request.runs);
-    }
+    if (options.first_reported == 0) most_copies_ = request.most_copies();
     for (size_t k = 1; k <= factors_; ++k) {
       std::vector<size_t> columns(k);
       std::iota(columns.begin(), columns.end(), size_t{0});
@@ -66,6 +63,7 @@ class ClassSearch {
     search.add({std::move(root), std::nullopt});
     search.advance(run_, Deadline::max(), "extending classes",
                    [&](ClassNode node, Stack& stack, size_t worker) {
+                     spend(worker);
                      if (node.branch) {
                        continue_search(node.parent, std::move(*node.branch), stack, worker);
                      } else {
@@ -81,7 +79,15 @@ class ClassSearch {
     Fraction child;
     Fraction canonical;
     std::vector<size_t> ties;
+    uint64_t steps = 0;
   };
+
+  /// A step of a labelling is about as long as a tenth of any other.
+  void spend(size_t worker) {
+    Workspace& space = spaces_[worker];
+    if (options_.budget > 0 && ++space.steps + (space.labeller.steps() / 10) > options_.budget)
+      throw OverBudget();
+  }
 
   bool plain() const { return request_.structure.plain(); }
 
@@ -140,16 +146,14 @@ class ClassSearch {
     const Fraction& design = parent->design;
     const size_t factor = design.points.columns();
     const size_t variables = design.copies.size() * request_.levels()[factor];
-    if (variables > Request::kMostVariables) {
-      throw TooLarge("a design's distinct runs times a factor's levels exceed the limit of 8,192");
-    }
     const Extension extension = extension_of(request_, design, most_copies_[factor]);
     Branch root{.box = Box(variables)};
     std::ranges::copy(extension.upper, root.box.upper());
     parent->propagator =
         std::make_unique<Propagator>(extension.equations, extension.targets, root.box);
     if (!parent->propagator->propagate_all(root.box)) return;
-    root.leader.emplace(extension_group(design, spaces_[worker].labeller), kLeaderEffort);
+    root.leader.emplace(extension_group(design, spaces_[worker].labeller),
+                        options_.budget > 0 ? kLeaderEffort / 20 : kLeaderEffort);
     stack.push_back({parent, std::move(root)});
   }
 
@@ -180,7 +184,8 @@ class ClassSearch {
   /// Unless `may_repeat`, no other solution that is considered is an image of this one.
   void consider(Parent& parent, const int32_t* solution, bool may_repeat, Stack& stack,
                 size_t worker) {
-    auto& [labeller, child, canonical, ties] = spaces_[worker];
+    auto& [labeller, child, canonical, ties, steps] = spaces_[worker];
+    spend(worker);
     const size_t factor = parent.design.points.columns();
     extend(parent.design, solution, request_.levels()[factor], child);
     const int64_t copies = std::ranges::max(child.copies);

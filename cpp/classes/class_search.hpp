@@ -11,12 +11,17 @@ namespace orthofrac {
 /// all threads; `worker` tells them apart.
 using ClassSink = std::function<void(const Fraction& design, const BigInt& order, size_t worker)>;
 
+struct OverBudget : std::exception {};
+
 struct ClassOptions {
   /// Also report the classes of the first k factors, for each k from this one on. It needs a
   /// structure without marks, and the factors in their own columns.
   size_t first_reported = 0;
   /// Off, every extension comes from the general search. For testing one way against the other.
   bool level_sets = true;
+  /// If positive, the search throws OverBudget after this many steps. On one thread that does not
+  /// depend on the machine.
+  uint64_t budget = 0;
 };
 
 /// Finds each isomorphism class once, by adding one factor after another, depth first.

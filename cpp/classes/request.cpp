@@ -5,32 +5,29 @@
 #include "factorial/cyclotomic.hpp"
 
 namespace orthofrac {
-namespace {
 
-void add_term_equations(const Request& request, const Fraction& design, const int64_t* alpha,
-                        Extension& extension) {
-  const IntVector& levels = request.levels();
-  const size_t factor = design.points.columns();
+void add_term_equations(const IntVector& levels, const int64_t* alpha, const Matrix<Point>& points,
+                        IntMatrix& equations) {
   const int64_t order = order_of(levels, alpha);
   const IntMatrix remainders = cyclotomic_remainders(order);
-  const size_t first = extension.equations.rows();
-  for (size_t r = 0; r < remainders.columns(); ++r) extension.equations.append();
-  extension.targets.resize(extension.equations.rows());
-  for (size_t i = 0; i < design.copies.size(); ++i) {
+  const size_t first = equations.rows();
+  for (size_t r = 0; r < remainders.columns(); ++r) equations.append();
+  for (size_t v = 0; v < points.rows(); ++v) {
     int64_t stratum = 0;
-    for (size_t j = 0; j < factor; ++j)
-      stratum += alpha[j] * order / levels[j] * design.points[i][j];
-    for (int64_t level = 0; level < levels[factor]; ++level) {
-      const int64_t* remainder =
-          remainders[(stratum + (alpha[factor] * order / levels[factor] * level)) % order];
-      for (size_t r = 0; r < remainders.columns(); ++r) {
-        extension.equations[first + r][(i * levels[factor]) + level] = remainder[r];
-      }
-    }
+    for (size_t j = 0; j < points.columns(); ++j)
+      stratum += alpha[j] * order / levels[j] * points[v][j];
+    for (size_t r = 0; r < remainders.columns(); ++r)
+      equations[first + r][v] = remainders[stratum % order][r];
   }
 }
 
-}  // namespace
+bool Request::forbids(std::span<const Point> point) const {
+  return std::ranges::any_of(forbidden, [point](const Combination& combination) {
+    return std::ranges::all_of(combination, [point](const auto& pair) {
+      return pair.first < point.size() && point[pair.first] == pair.second;
+    });
+  });
+}
 
 std::vector<FactorSet> Request::partners(size_t factor) const {
   std::vector<FactorSet> sets;
@@ -50,6 +47,14 @@ std::vector<FactorSet> Request::partners(size_t factor) const {
   return sets;
 }
 
+IntVector Request::most_copies() const {
+  IntVector bounds(levels().size());
+  int64_t most = max_replicates;
+  for (size_t j = bounds.size(); j-- > 0; most *= levels()[j])
+    bounds[j] = most = std::min(most, runs);
+  return bounds;
+}
+
 size_t cells_of(const Fraction& design, const IntVector& levels, const FactorSet& factors,
                 std::vector<size_t>& cells) {
   cells.assign(design.copies.size(), 0);
@@ -66,6 +71,9 @@ Extension extension_of(const Request& request, const Fraction& design, int64_t m
   const size_t factor = design.points.columns();
   const auto levels = static_cast<size_t>(request.levels()[factor]);
   const size_t runs = design.copies.size();
+  if (runs * levels > Request::kMostVariables) {
+    throw TooLarge("a design's distinct runs times a factor's levels exceed the limit of 8,192");
+  }
   Extension extension{.equations = {runs, runs * levels}, .targets = design.copies, .upper = {}};
   for (size_t i = 0; i < runs; ++i) {
     std::fill_n(extension.equations[i] + (i * levels), levels, 1);
@@ -81,20 +89,16 @@ Extension extension_of(const Request& request, const Fraction& design, int64_t m
       extension.equations[first + (cells[v / levels] * levels) + (v % levels)][v] = 1;
     }
   }
+  if (request.structure.plain()) return extension;
+  Fraction all;
+  extend(design, std::vector<int32_t>(runs * levels, 1).data(), levels, all);
   for (size_t t = 0; t < request.terms.rows(); ++t) {
     if (support_of(request.terms.row(t)).back() != factor) continue;
-    add_term_equations(request, design, request.terms[t], extension);
+    add_term_equations(request.levels(), request.terms[t], all.points, extension.equations);
   }
-  for (const Request::Combination& combination : request.forbidden) {
-    if (combination.back().first != factor) continue;
-    for (size_t i = 0; i < runs; ++i) {
-      const auto holds = [&](const auto& pair) {
-        return design.points[i][pair.first] == pair.second;
-      };
-      if (std::all_of(combination.begin(), combination.end() - 1, holds)) {
-        extension.upper[(i * levels) + combination.back().second] = 0;
-      }
-    }
+  extension.targets.resize(extension.equations.rows());
+  for (size_t v = 0; v < runs * levels; ++v) {
+    if (request.forbids(all.points.row(v))) extension.upper[v] = 0;
   }
   return extension;
 }

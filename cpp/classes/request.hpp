@@ -27,6 +27,11 @@ struct Request {
 
   const IntVector& levels() const { return structure.levels(); }
 
+  /// Whether a point, or all those that begin in this way, must not be run.
+  bool forbids(std::span<const Point> point) const;
+  /// How often one combination of the factors up to each can occur.
+  IntVector most_copies() const;
+
   /// The balanced sets that end in `factor`, without it. They imply all others that do.
   std::vector<FactorSet> partners(size_t factor) const;
 };
@@ -38,6 +43,10 @@ struct Extension {
   IntVector targets;
   IntVector upper;
 };
+
+/// Appends the equations that say that a term is centred, with a column for each of `points`.
+void add_term_equations(const IntVector& levels, const int64_t* alpha, const Matrix<Point>& points,
+                        IntMatrix& equations);
 
 /// No variable exceeds `most_copies`.
 Extension extension_of(const Request& request, const Fraction& design, int64_t most_copies);

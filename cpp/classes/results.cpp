@@ -23,17 +23,6 @@ bool search_within_limit(const Request& request, const ClassOptions& options, co
   }
 }
 
-BigInt group_order(const Structure& structure, Run& run) {
-  if (!structure.plain()) return label_alone(structure, run).order;
-  BigInt order = 1;
-  std::map<int64_t, int64_t> like;
-  for (const int64_t levels : structure.levels()) {
-    order = order * ++like[levels];
-    for (int64_t k = 2; k <= levels; ++k) order = order * k;
-  }
-  return order;
-}
-
 /// How far apart the points are that differ by one level of a factor, in the finished design.
 std::vector<size_t> point_strides(const Request& request) {
   std::vector<size_t> strides(request.columns.size(), 1);

@@ -5,23 +5,38 @@
 
 namespace orthofrac {
 
-Propagator::Propagator(const IntMatrix& equations, const IntVector& targets, const Box& start)
-    : uses_(equations.columns(), (equations.rows() + 63) / 64) {
+namespace {
+
+std::vector<Propagator::Equation> open_parts(const IntMatrix& equations, const IntVector& targets,
+                                             const Box& start) {
+  std::vector<Propagator::Equation> parts(equations.rows());
   for (size_t e = 0; e < equations.rows(); ++e) {
-    Equation equation{.entries = {}, .target = targets[e]};
+    parts[e].target = targets[e];
     for (size_t j = 0; j < equations.columns(); ++j) {
       if (equations[e][j] == 0) continue;
       if (start.lower()[j] == start.upper()[j]) {
-        equation.target -= equations[e][j] * start.lower()[j];
+        parts[e].target -= equations[e][j] * start.lower()[j];
       } else {
-        equation.entries.push_back(
+        parts[e].entries.push_back(
             {static_cast<int32_t>(j), static_cast<int32_t>(equations[e][j])});
-        uses_[j][e / 64] |= uint64_t{1} << (e % 64);
       }
     }
-    equations_.push_back(std::move(equation));
+  }
+  return parts;
+}
+
+}  // namespace
+
+Propagator::Propagator(std::vector<Equation> equations, size_t variables)
+    : equations_(std::move(equations)), uses_(variables, (equations_.size() + 63) / 64) {
+  for (size_t e = 0; e < equations_.size(); ++e) {
+    for (const Entry entry : equations_[e].entries)
+      uses_[entry.variable][e / 64] |= uint64_t{1} << (e % 64);
   }
 }
+
+Propagator::Propagator(const IntMatrix& equations, const IntVector& targets, const Box& start)
+    : Propagator(open_parts(equations, targets, start), equations.columns()) {}
 
 bool Propagator::propagate_all(Box& box) const {
   std::vector<uint64_t> pending(uses_.columns());

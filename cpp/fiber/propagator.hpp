@@ -21,6 +21,16 @@ class Box {
 /// Shrinks a box to what each of the equations A x = b allows on its own.
 class Propagator {
  public:
+  struct Entry {
+    int32_t variable;
+    int32_t coefficient;
+  };
+  struct Equation {
+    std::vector<Entry> entries;
+    int64_t target = 0;
+  };
+
+  Propagator(std::vector<Equation> equations, size_t variables);
   /// Serves the boxes inside `start`, whose fixed variables are substituted at once.
   Propagator(const IntMatrix& equations, const IntVector& targets, const Box& start);
 
@@ -33,15 +43,6 @@ class Propagator {
   int32_t choose(const Box& box) const;
 
  private:
-  struct Entry {
-    int32_t variable;
-    int32_t coefficient;
-  };
-  struct Equation {
-    std::vector<Entry> entries;
-    int64_t target;
-  };
-
   bool run(Box& box, std::vector<uint64_t>& pending) const;
 
   std::vector<Equation> equations_;

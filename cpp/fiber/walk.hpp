@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/run.hpp"
+#include "fiber/exchanges.hpp"
 #include "fiber/move_set.hpp"
 
 namespace orthofrac {
@@ -17,7 +18,9 @@ enum class WalkRule : uint8_t {
 
 /// Fills `states` with `start` and then with the state after every `thin` steps, row after row.
 /// Returns the number of rows filled, which is short only if time ran out.
-size_t walk(const MoveSet& moves, IntVector start, WalkRule rule, uint64_t thin, uint64_t seed,
+/// `Moves` is MoveSet or Exchanges.
+template <class Moves>
+size_t walk(const Moves& moves, IntVector start, WalkRule rule, uint64_t thin, uint64_t seed,
             std::span<int64_t> states, Run& run);
 
 }  // namespace orthofrac

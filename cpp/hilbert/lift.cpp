@@ -10,11 +10,6 @@ constexpr size_t kTask = 4;
 /// Fewer pairs than this take less time than handing them to another thread.
 constexpr size_t kParallelPairs = 2000;
 
-template <class T>
-T positive_part(const T& value) {
-  return value > 0 ? value : T{0};
-}
-
 }  // namespace
 
 template <class T>
@@ -133,15 +128,13 @@ void Lift<T>::pair(size_t side, const Member& member, size_t partners, Workspace
   const T* vector = vectors_[member.row];
   const size_t columns = vectors_.columns();
   std::vector<uint64_t>& alive = space.alive;
-  alive.assign(words_for(partners), 0);
-  std::fill_n(alive.begin(), partners / 64, ~uint64_t{0});
-  if (partners % 64 != 0) alive[partners / 64] = (uint64_t{1} << (partners % 64)) - 1;
+  set_first_bits(alive, partners);
   if (!bounds_.empty()) {
     size_t count = 0;
     for (const auto& [j, bound] : bounds_) {
       if (vector[j] > 0) space.rows[count++] = other.index.above(j, bin_of(bound - vector[j]));
     }
-    kernels.keep_clear(alive.data(), {space.rows.data(), count}, alive.size());
+    kernels.keep_clear(alive.data(), {space.rows.data(), count}, 0, alive.size());
   }
 
   T* __restrict sum = space.sum.data();

@@ -81,6 +81,41 @@ Matrix<Z> kernel(const IntMatrix& equations, std::span<const int64_t> upper, Run
   return basis;
 }
 
+template <class Z>
+Z column_content(const Matrix<Z>& basis, size_t column) {
+  Z divisor = 0;
+  for (size_t i = 0; i < basis.rows() && divisor != 1; ++i) {
+    if (basis[i][column] != 0) divisor = greatest_common_divisor(divisor, basis[i][column]);
+  }
+  return divisor;
+}
+
+/// An upper triangular basis of a lattice, with the entries above a pivot in (-pivot, 0]. Pivots
+/// are taken greedily from `columns`, the least first, and their columns move to the front of it.
+template <class Z>
+Matrix<Z> hermite_form(Matrix<Z> rest, std::vector<size_t>& columns, Run& run) {
+  Matrix<Z> rows(0, rest.columns());
+  for (auto next = columns.begin(); rest.rows() > 0; ++next) {
+    if (rest.rows() > 32) run.check();
+    auto best = next;
+    Z least = 0;
+    for (auto column = next; column != columns.end() && least != 1; ++column) {
+      const Z pivot = column_content(rest, *column);
+      if (pivot == 0 || (least != 0 && pivot >= least)) continue;
+      least = pivot;
+      best = column;
+    }
+    std::rotate(next, best, best + 1);
+    const std::vector<Z> row = split_off(rest, *next);
+    for (size_t i = 0; i < rows.rows(); ++i) {
+      const Z factor = floor_divide<Z>(-rows[i][*next], least);
+      if (factor != 0) add_multiple(rows[i], factor, row.data(), row.size());
+    }
+    rows.append(row.data());
+  }
+  return rows;
+}
+
 /// Whether every row of `vectors` solves `equations` x = 0, in exact arithmetic.
 bool solves(const IntMatrix& equations, const IntMatrix& vectors, Run& run);
 

@@ -1,12 +1,24 @@
 #include "symmetry/canonical.hpp"
 
 #include <bit>
+#include <map>
 #include <numeric>
 
 namespace orthofrac {
 
 Labelling label_alone(const Structure& structure, Run& run) {
   return Labeller().label(structure, {}, run);
+}
+
+BigInt group_order(const Structure& structure, Run& run) {
+  if (!structure.plain()) return label_alone(structure, run).order;
+  BigInt order = 1;
+  std::map<int64_t, int64_t> like;
+  for (const int64_t levels : structure.levels()) {
+    order = order * ++like[levels];
+    for (int64_t k = 2; k <= levels; ++k) order = order * k;
+  }
+  return order;
 }
 
 CanonicalForm::CanonicalForm(Structure structure, std::vector<size_t> columns, Run& run)
@@ -46,17 +58,21 @@ Permutation CanonicalForm::relabelling(const Labelling& labelling) const {
 
 void CanonicalForm::apply(const Fraction& design, const Labelling& labelling,
                           Fraction& result) const {
-  const Permutation image = relabelling(labelling);
+  relabel(structure_, relabelling(labelling), columns_, design, result);
+}
+
+void relabel(const Structure& structure, const Permutation& image,
+             const std::vector<size_t>& columns, const Fraction& design, Fraction& result) {
   const size_t runs = design.copies.size();
-  const size_t m = columns_.size();
+  const size_t m = columns.size();
   Matrix<Point> moved(runs, m);
   int64_t most = 1;
   for (size_t j = 0; j < m; ++j) {
-    const Point* levels = image.data() + structure_.first_level(j);
-    const size_t first = structure_.first_level(image[j]);
-    const size_t column = columns_[image[j]];
+    const Point* levels = image.data() + structure.first_level(j);
+    const size_t first = structure.first_level(image[j]);
+    const size_t column = columns[image[j]];
     for (size_t i = 0; i < runs; ++i) moved[i][column] = levels[design.points[i][j]] - first;
-    most = std::max(most, structure_.levels()[j] - 1);
+    most = std::max(most, structure.levels()[j] - 1);
   }
 
   // A run's number sits below its leading levels in one word, which mostly decides the order.

@@ -26,7 +26,13 @@ class CanonicalForm {
   GreatestImage greatest_;
 };
 
+/// Applies a symmetry, given on the structure's vertices. Then writes factor j to column
+/// `columns[j]`, and sorts the runs.
+void relabel(const Structure& structure, const Permutation& image,
+             const std::vector<size_t>& columns, const Fraction& design, Fraction& result);
+
 /// The group of a structure, on its vertices.
 Labelling label_alone(const Structure& structure, Run& run);
+BigInt group_order(const Structure& structure, Run& run);
 
 }  // namespace orthofrac

@@ -32,6 +32,9 @@ class Group {
   BigInt order() const;
   bool moves(Point point) const;
 
+  /// Sets `element`, which has the group's degree, to a uniformly random one.
+  void draw(Random& random, Permutation& element) const;
+
   /// The orbit of a point that the group moves, and its stabiliser.
   std::pair<Transversal, Group> split(Point point) const;
 
@@ -45,7 +48,6 @@ class Group {
   void add_level(Point point);
   void add_generator(size_t level, const Point* generator);
   void sift(Permutation& element, Permutation& scratch);
-  void draw(Random& random, Permutation& element) const;
 
   size_t degree_;
   std::vector<Level> levels_;

@@ -25,6 +25,9 @@ class Labeller {
   /// The result is valid until the next call.
   const Labelling& label(const Structure& structure, const Fraction& design, Run& run);
 
+  /// The nodes of all its searches so far.
+  uint64_t steps() const { return nodes_; }
+
  private:
   struct Leaf {
     std::vector<uint64_t> trace;

@@ -20,6 +20,15 @@ Fraction fraction_of(const IntMatrix& runs) {
   return {.points = converted<Point>(points), .copies = std::move(copies)};
 }
 
+IntMatrix runs_of(const Fraction& design) {
+  IntMatrix runs(0, design.points.columns());
+  for (size_t i = 0; i < design.copies.size(); ++i) {
+    for (int64_t copy = 0; copy < design.copies[i]; ++copy)
+      std::ranges::copy(design.points.row(i), runs.append());
+  }
+  return runs;
+}
+
 Structure::Structure(IntVector levels, const IntVector& marks, const std::vector<Edge>& edges)
     : levels_(std::move(levels)) {
   for (const int64_t count : levels_) colours_.push_back(colour_of(count, kFactor));

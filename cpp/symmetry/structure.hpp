@@ -13,6 +13,7 @@ struct Fraction {
 };
 
 Fraction fraction_of(const IntMatrix& runs);
+IntMatrix runs_of(const Fraction& design);
 
 /// A coloured graph whose automorphisms are a problem's group. Its vertices are the factors, then
 /// each factor's levels, then "marks" that stand for the conditions which break the symmetry.

@@ -14,12 +14,21 @@ from ._enumerate import (
     isomorphism_series,
     iter_designs,
 )
-from ._errors import EngineError, IncompleteError, InfeasibleError, OrthofracError, TooLargeError
+from ._errors import (
+    ConnectivityWarning,
+    EngineError,
+    IncompleteError,
+    InfeasibleError,
+    OrthofracError,
+    TooLargeError,
+)
 from ._hilbert import hilbert_basis, hilbert_orbits
 from ._markov import markov_basis
 from ._matrices import cyclotomic_matrix, margins_matrix, strata_matrix
+from ._mixing import Mixing, mixing
 from ._polynomial import Polynomial
 from ._problem import Problem
+from ._sample import sample
 from ._strata import coefficients_from_strata, strata_from_coefficients
 from ._sudoku import Sudoku, sudoku
 from ._walk import feasible_moves, walk
@@ -27,10 +36,12 @@ from ._walk import feasible_moves, walk
 __version__ = "0.1.0"
 
 __all__ = [
+    "ConnectivityWarning",
     "Design",
     "EngineError",
     "IncompleteError",
     "InfeasibleError",
+    "Mixing",
     "OrthofracError",
     "Polynomial",
     "Problem",
@@ -49,6 +60,8 @@ __all__ = [
     "iter_designs",
     "margins_matrix",
     "markov_basis",
+    "mixing",
+    "sample",
     "strata_from_coefficients",
     "strata_matrix",
     "sudoku",

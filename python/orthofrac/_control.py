@@ -101,6 +101,15 @@ class Control:
         yield
         self._start += time.monotonic() - since
 
+    @contextlib.contextmanager
+    def on_one_thread(self) -> Iterator[None]:
+        """For a search that is cut short, and whose outcome must not depend on timing."""
+        threads, self.threads = self.threads, 1
+        try:
+            yield
+        finally:
+            self.threads = threads
+
     def incomplete(self, what: str, partial: object) -> IncompleteError:
         return IncompleteError(
             f"the time limit of {self._time_limit:g} s was reached before {what} was complete; "

@@ -59,7 +59,7 @@ def classes(
 ) -> tuple[list[NDArray[Any]], bool]: ...
 def canonical(
     structure: Structure, columns: Sequence[int], runs: IntArray, control: Control, /
-) -> tuple[IntArray, list[int], int]: ...
+) -> tuple[IntArray, int]: ...
 def count_designs(request: Request, level_sets: bool, control: Control, /) -> tuple[int, bool]: ...
 def list_designs(
     request: Request, points: int, level_sets: bool, control: Control, /
@@ -86,16 +86,46 @@ def hilbert(
     control: Control,
     /,
 ) -> tuple[IntArray, list[int], bool]: ...
-def markov(equations: IntArray, worker: str, control: Control, /) -> IntArray: ...
-def feasible_moves(counts: IntArray, moves: IntArray, upper: IntArray, /) -> IntArray: ...
+def markov(
+    equations: IntArray,
+    targets: list[int] | None,
+    most: int,
+    worker: str | None,
+    control: Control,
+    /,
+) -> IntArray: ...
+def feasible_moves(
+    counts: IntArray, rows: IntArray, upper: IntArray, exchange: int | None, control: Control, /
+) -> IntArray: ...
 def walk_into(
     states: IntArray,
     start: IntArray,
-    moves: IntArray,
+    rows: IntArray,
     upper: IntArray,
+    exchange: int | None,
     metropolis: bool,
     thin: int,
     seed: int,
     control: Control,
     /,
 ) -> int: ...
+
+class Sampled:
+    done: ClassVar[Sampled]
+    no_design: ClassVar[Sampled]
+    over_budget: ClassVar[Sampled]
+
+def sample_exactly(
+    draws: IntArray, request: Request, budget: int, seed: int, control: Control, /
+) -> Sampled: ...
+def sample_by_chain(
+    draws: IntArray,
+    request: Request,
+    start: IntArray,
+    seed: int,
+    thin: int,
+    whole_block: bool,
+    control: Control,
+    /,
+) -> bool: ...
+def some_design(request: Request, seed: int, control: Control, /) -> IntArray: ...

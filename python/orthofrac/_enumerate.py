@@ -1,6 +1,5 @@
 """Every design of one size: listed, counted, or classified."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -11,16 +10,16 @@ from . import _core
 from ._arguments import IntArray, integer, point_count
 from ._conditions import Conditions, normal_form
 from ._control import Control, ProgressOption
-from ._errors import IncompleteError, TooLargeError
+from ._errors import IncompleteError
 from ._isomorphism import canonical_runs
 from ._matrices import fiber_equations
 from ._problem import Problem, require_problem
+from ._sizes import check_runs, obstacle
 from ._structure import MOST_VERTICES, extension_order, request_of
 
 _LEVEL_SETS = True
 """Whether the fast search for extensions is on. The tests compare it with the general one."""
 
-_MOST_RUNS = 2**30
 _CHUNK_ENTRIES = 2**20
 
 
@@ -69,7 +68,7 @@ def iter_designs(
     points = _listed_points(problem)
     size = _CHUNK_ENTRIES // points if chunk_size is None else integer("chunk_size", chunk_size, 1)
     control = Control(time_limit, threads, progress)
-    if not _may_exist(normal_form(problem), problem, runs):
+    if obstacle(normal_form(problem), problem, check_runs(runs)):
         return iter(())
     equations, targets = fiber_equations(problem, int(runs))
     size = min(size, int(control.memory / (12 * points)))
@@ -169,7 +168,7 @@ def isomorphism_series(
         raise ValueError("a series needs a problem with a strength and no other conditions")
     levels, strength = problem.levels, conditions.strength
     kind = _level_type(dtype, levels)
-    _check_runs(runs)
+    check_runs(runs)
     first = max(strength, 1)
     series = {k: np.empty((0, runs, k), kind) for k in range(first, len(levels) + 1)}
     prefixes = (Conditions(levels[:k], strength, (), {}, ()) for k in series)
@@ -204,25 +203,10 @@ def _listed_points(problem: Problem) -> int:
     return point_count(require_problem(problem).levels, advice, MOST_VERTICES)
 
 
-def _check_runs(runs: int) -> None:
-    if integer("runs", runs, 1) > _MOST_RUNS:
-        raise TooLargeError(f"runs is {runs:,}, and the limit is {_MOST_RUNS:,}")
-
-
-def _may_exist(conditions: Conditions, problem: Problem, runs: int) -> bool:
-    _check_runs(runs)
-    return (
-        runs % conditions.size_step() == 0
-        and runs >= conditions.rao_bound()
-        and () not in conditions.forbidden
-        and runs <= (problem.max_replicates or runs) * math.prod(problem.levels)
-    )
-
-
 def _request(problem: Problem, runs: int) -> _core.Request | None:
     """None if counting alone shows that there is no design."""
     conditions = normal_form(require_problem(problem))
-    if not _may_exist(conditions, problem, runs):
+    if obstacle(conditions, problem, check_runs(runs)):
         return None
     return request_of(conditions, extension_order(conditions), int(runs), problem.max_replicates)
 

@@ -31,3 +31,7 @@ class TooLargeError(OrthofracError):
 
 class EngineError(OrthofracError):
     """4ti2 could not be started, failed, or gave an answer that did not pass its check."""
+
+
+class ConnectivityWarning(UserWarning):
+    """It is not proved that a chain or walk can reach every design of the fiber."""

@@ -38,5 +38,4 @@ def _structure(
 def _canonical(
     runs: IntArray, structure: _core.Structure, order: list[int], control: Control
 ) -> tuple[IntArray, int]:
-    points, copies, automorphisms = _core.canonical(structure, order, runs[:, order], control)
-    return np.repeat(points, copies, axis=0), automorphisms
+    return _core.canonical(structure, order, runs[:, order], control)

@@ -4,12 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import IntArray, choice, integer
+from ._arguments import UNBOUNDED, IntArray, choice
+from ._conditions import normal_form
 from ._control import Control, ProgressOption
 from ._engines import ENGINES, fourti2_worker, plain_matrix
 from ._errors import IncompleteError
-from ._matrices import basis_equations
+from ._matrices import basis_equations, cyclotomic_matrix, fiber_equations
 from ._problem import Problem
+from ._sizes import check_runs, obstacle
 
 
 def markov_basis(
@@ -26,8 +28,8 @@ def markov_basis(
     """Moves that connect all the designs of each size, without a negative count on the way.
 
     A minimal Markov basis is not unique. With `forbid`, the moves avoid the forbidden points. With
-    `max_replicates`, they connect the designs within that bound, which takes more moves and far
-    longer; pass the bound to :func:`walk` as `upper`.
+    `max_replicates`, they connect the designs within that bound, which takes more moves and, without
+    `runs`, far longer; pass the bound to :func:`walk` as `upper`.
 
     Parameters
     ----------
@@ -36,10 +38,11 @@ def markov_basis(
     form
         As for :func:`hilbert_basis`.
     engine
-        "4ti2", which is the only Markov engine and uses one thread.
+        "native" (the default), or "4ti2", which uses one thread.
     runs
-        Keep only the moves that fit within the margins of a design of this many runs. They
-        connect those designs.
+        Only the moves that connect the designs of this many runs. The native engine never computes
+        those that are too large. A move is dropped if a bounded search shows that no design of
+        that size can make it.
     keep_size
         False gives the moves of Ã, which connect the designs of all sizes.
     time_limit, threads, progress
@@ -51,62 +54,54 @@ def markov_basis(
         One move a row, with its first non-zero entry positive; by increasing sum of magnitudes,
         and then in decreasing lexicographic order.
     """
-    if choice("engine", engine, ENGINES) == "native":
-        raise ValueError("engine must be '4ti2' or 'auto': there is no native Markov engine")
+    worker = fourti2_worker() if choice("engine", engine, ENGINES) == "4ti2" else None
     if runs is not None:
-        runs = integer("runs", runs, 0)
+        runs = check_runs(runs)
         if not keep_size:
             raise ValueError("runs needs keep_size=True: the designs of one size keep it")
     if not isinstance(system, Problem) and (runs is not None or not keep_size):
         raise ValueError("runs and keep_size need a Problem; a matrix is taken as it is")
     with Control(time_limit, threads, progress) as control:
         if isinstance(system, Problem):
-            moves = _problem_moves(system, form, keep_size, control)
-            if runs is not None:
-                moves = _fitting(moves, system, runs)
+            equations, targets = _equations(system, form, runs, keep_size, worker is None)
+            allowed, bound = system.allowed(), system.max_replicates
         else:
-            equations = plain_matrix(system, form)
-            moves = _solve(equations, equations.shape[1], control)
-    return _ordered(moves)
-
-
-def _solve(equations: IntArray, width: int, control: Control) -> IntArray:
-    try:
-        return _core.markov(equations, fourti2_worker(), control)
-    except IncompleteError:
-        raise control.incomplete("the Markov basis", np.empty((0, width), np.int64)) from None
-
-
-def _problem_moves(problem: Problem, form: str, keep_size: bool, control: Control) -> IntArray:
-    equations = basis_equations(problem, form, homogeneous=not keep_size)
-    allowed = problem.allowed()
-    points, count = len(allowed), int(allowed.sum())
-    if keep_size and (equations < 0).any():  # cyclotomic rows leave the size free
-        equations = np.vstack([equations, np.ones(points, np.int64)])
-    equations = np.delete(equations, np.flatnonzero(~allowed), axis=1)
-    if problem.max_replicates is not None:
-        # A slack for each point turns its bound into an equation (the Lawrence lifting).
-        slack = np.eye(count, dtype=np.int64)
-        bounded = np.eye(count, equations.shape[1], dtype=np.int64)
-        equations = np.block([[equations, np.zeros_like(equations[:, :count])], [bounded, slack]])
-    found = _solve(equations, points, control)
-    moves = np.zeros((len(found), points), np.int64)
+            equations, targets = plain_matrix(system, form), None
+            allowed, bound = np.ones(equations.shape[1], bool), None
+        moves = np.zeros((0, len(allowed)), np.int64)
+        if runs and isinstance(system, Problem) and obstacle(normal_form(system), system, runs):
+            return moves
+        equations = np.delete(equations, np.flatnonzero(~allowed), axis=1)
+        count = int(allowed.sum())
+        if bound is not None and bound < (runs or UNBOUNDED):
+            # A slack for each point turns its bound into an equation (the Lawrence lifting).
+            rows, columns = equations.shape
+            bounded = [np.eye(count, columns, dtype=np.int64), np.eye(count, dtype=np.int64)]
+            equations = np.block([[equations, np.zeros((rows, count), np.int64)], bounded])
+            targets = None if targets is None else targets + [bound] * count
+        try:
+            found = _core.markov(equations, targets, runs or 0, worker, control)
+        except IncompleteError:
+            raise control.incomplete("the Markov basis", moves) from None
+    moves = np.zeros((len(found), len(allowed)), np.int64)
     moves[:, allowed] = found[:, :count]
-    if problem.max_replicates is not None:
-        moves = moves[(np.abs(moves) <= problem.max_replicates).all(axis=1)]
-    return moves
+    return _ordered(moves if bound is None else moves[(np.abs(moves) <= bound).all(axis=1)])
 
 
-def _fitting(moves: IntArray, problem: Problem, runs: int) -> IntArray:
-    """The moves whose runs fit within the margins of a design of that size."""
-    rows = basis_equations(problem, "auto", homogeneous=False)
-    margins = rows[(rows >= 0).all(axis=1)]
-    parts = margins.shape[1] // margins.sum(axis=1)
-    if any(runs % k for k in parts.tolist()):
-        return moves[:0]
-    added = np.maximum(moves, 0)
-    fits = ((added @ margins.T) * parts <= runs).all(axis=1)
-    return np.compress(fits, moves, axis=0)
+def _equations(
+    problem: Problem, form: str, runs: int | None, keep_size: bool, native: bool
+) -> tuple[IntArray, list[int] | None]:
+    """The matrix whose kernel holds the moves, and the targets of the fiber if there is one."""
+    equations = basis_equations(problem, form, homogeneous=not keep_size)
+    if not keep_size:
+        # Without the column of λ, the full factorial is a simple move that adds to every point.
+        return (cyclotomic_matrix(problem) if native else equations), None
+    if runs is not None:
+        rows, targets = fiber_equations(problem, runs)
+        return rows, targets.tolist()
+    if (equations < 0).any():  # cyclotomic rows leave the size free
+        equations = np.vstack([equations, np.ones_like(equations[0])])
+    return equations, None
 
 
 def _ordered(moves: IntArray) -> IntArray:

@@ -1,5 +1,7 @@
 """Random walks on a fiber."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,30 +15,58 @@ from ._arguments import (
     count_array,
     int_array,
     integer,
+    per_point,
     upper_bounds,
 )
 from ._control import Control, ProgressOption
 from ._design import Design
-from ._errors import TooLargeError
+from ._errors import ConnectivityWarning, IncompleteError, TooLargeError
+from ._matrices import fiber_equations
+from ._problem import Problem
+
+_SMALL_DESIGN = 16
+_USUAL_EXCHANGE = 6
+_MOST_EXCHANGE = 1000
 
 
 def feasible_moves(
-    counts: Design | ArrayLike, moves: ArrayLike, *, upper: ArrayLike | None = None
+    counts: Design | ArrayLike,
+    moves: Problem | ArrayLike,
+    *,
+    upper: ArrayLike | None = None,
+    exchange: int | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressOption = None,
 ) -> IntArray:
     """The moves, of either sign, that keep `counts` between 0 and `upper`.
 
-    They come in the order of `moves`, each with the sign in which it is added; where both signs
-    are feasible, the move comes before its negative.
+    Parameters
+    ----------
+    moves
+        One move a row. The feasible ones come in that order, each with the sign in which it is
+        added; where both signs are feasible, the move comes before its negative.
+
+        Or a Problem, and no basis is needed: the result is every way to take out up to `exchange`
+        runs and put back as many, that is not two such ways in one. They come by size.
+    exchange
+        By default all the runs of a design of up to 16, and otherwise 6. The time grows steeply.
     """
-    return _core.feasible_moves(*_position("counts", counts, moves, upper))
+    position = _position("counts", counts, moves, upper, exchange)
+    with Control(time_limit, threads, progress) as control:
+        try:
+            return _core.feasible_moves(*position, control)
+        except IncompleteError:
+            raise control.incomplete("the list of moves", position[1][:0]) from None
 
 
 def walk(
     start: Design | ArrayLike,
-    moves: ArrayLike,
+    moves: Problem | ArrayLike,
     steps: int,
     *,
     upper: ArrayLike | None = None,
+    exchange: int | None = None,
     thin: int = 1,
     seed: Seed = None,
     method: str = "metropolis",
@@ -51,7 +81,9 @@ def walk(
     start
         A counting function, or a Design.
     moves
-        One move a row, such as a Markov basis.
+        One move a row, such as a Markov basis. Or a Problem, whose feasible moves are then
+        generated at each step as by :func:`feasible_moves`. Unless `exchange` is all the runs they
+        may not reach every design, and a :class:`ConnectivityWarning` says so.
     steps
         The number of steps, including those that stay in place.
     upper
@@ -72,7 +104,7 @@ def walk(
     ndarray
         ``steps // thin + 1`` counting functions, of which the first is `start`.
     """
-    first, rows, bounds = _position("start", start, moves, upper)
+    position = first, _, _, most = _position("start", start, moves, upper, exchange)
     thin = integer("thin", thin, 1)
     if max(integer("steps", steps, 0), thin) > UNBOUNDED:
         raise TooLargeError(f"steps and thin must fit in int64, and are {steps} and {thin}")
@@ -85,34 +117,56 @@ def walk(
                 f"is {control.memory / 1e9:.3g} GB; record fewer with thin="
             )
         states = np.empty((count, len(first)), np.int64)
-        done = _core.walk_into(states, first, rows, bounds, uniform, thin, core_seed(seed), control)
+        if most is not None and most < first.sum():
+            warnings.warn(
+                f"it is not proved that exchanges of up to {most} runs reach every design",
+                ConnectivityWarning,
+                stacklevel=2,
+            )
+        done = _core.walk_into(states, *position, uniform, thin, core_seed(seed), control)
         if done < count:
             raise control.incomplete("the walk", states[:done].copy())
     return states
 
 
 def _position(
-    name: str, counts: Design | ArrayLike, moves: ArrayLike, upper: ArrayLike | None
-) -> tuple[IntArray, IntArray, IntArray]:
+    name: str,
+    counts: Design | ArrayLike,
+    moves: Problem | ArrayLike,
+    upper: ArrayLike | None,
+    exchange: int | None,
+) -> tuple[IntArray, IntArray, IntArray, int | None]:
+    """The counts; the moves, or a problem's equations; the bounds; and the most runs exchanged."""
     vector = counts.counts() if isinstance(counts, Design) else count_array(name, counts)
     if vector.ndim != 1 or not vector.size:
         raise ValueError(
             f"{name} must be a Design or a vector with one count a point, "
             f"not of shape {vector.shape}"
         )
-    rows = int_array("moves", moves)
-    if rows.shape == (0,):
-        rows = rows.reshape(0, len(vector))
+    bounds = upper_bounds(upper, vector.shape)
+    if isinstance(moves, Problem):
+        design = Design.from_counts(moves, per_point(name, vector, moves.levels))
+        if not design.satisfies(moves):
+            raise ValueError(f"{name} must satisfy the problem, and does not")
+        rows, bounds = fiber_equations(moves, len(design))[0], np.minimum(bounds, moves._upper())
+        usual = len(design) if len(design) <= _SMALL_DESIGN else _USUAL_EXCHANGE
+        exchange = min(usual if exchange is None else integer("exchange", exchange, 1), len(design))
+        if exchange > _MOST_EXCHANGE:
+            raise TooLargeError(f"exchange is {exchange:,}, and the limit is {_MOST_EXCHANGE:,}")
+    elif exchange is not None:
+        raise ValueError("exchange needs a Problem as moves; a list of moves is taken as it is")
+    else:
+        rows = int_array("moves", moves)
+        rows = rows.reshape(0, len(vector)) if rows.shape == (0,) else rows
     if rows.ndim != 2 or rows.shape[1] != len(vector):
         raise ValueError(
             f"{name} has {len(vector)} points, so moves must have shape (k, {len(vector)}), "
             f"not {rows.shape}"
         )
-    bounds = upper_bounds(upper, vector.shape)
     if (vector > bounds).any():
         point = int((vector > bounds).argmax())
         raise ValueError(
             f"{name} is above upper: point {point} has {vector[point]} runs, "
             f"and the bound is {bounds[point]}"
         )
-    return vector, rows, bounds
+    return vector, rows, bounds, exchange

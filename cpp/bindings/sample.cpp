@@ -1,0 +1,36 @@
+#include "bindings/convert.hpp"
+#include "sample/chain.hpp"
+#include "sample/exact.hpp"
+#include "sample/start.hpp"
+
+namespace orthofrac::bindings {
+
+void bind_sample(py::module_& module) {
+  py::enum_<Sampled>(module, "Sampled")
+      .value("done", Sampled::kDone)
+      .value("no_design", Sampled::kNoDesign)
+      .value("over_budget", Sampled::kOverBudget);
+
+  module.def("sample_exactly", [](Array& draws, const Request& request, uint64_t budget,
+                                  uint64_t seed, py::handle control) {
+    const std::span<int64_t> out(draws.mutable_data(), draws.size());
+    return released(control,
+                    [&](Run& run) { return sample_exactly(request, budget, seed, out, run); });
+  });
+  module.def("sample_by_chain",
+             [](Array& draws, const Request& request, const Array& start, uint64_t seed,
+                uint64_t thin, bool whole_block, py::handle control) {
+               const std::span<int64_t> out(draws.mutable_data(), draws.size());
+               const Fraction first = fraction_of(to_matrix(start));
+               return released(control, [&](Run& run) {
+                 return sample_by_chain(request, first, {seed, thin, whole_block}, out, run);
+               });
+             });
+  module.def("some_design", [](const Request& request, uint64_t seed, py::handle control) {
+    const auto design =
+        released(control, [&](Run& run) { return some_design(request, seed, run); });
+    return to_array(design ? runs_of(*design) : IntMatrix(0, request.levels().size()));
+  });
+}
+
+}  // namespace orthofrac::bindings

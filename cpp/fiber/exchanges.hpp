@@ -1,0 +1,40 @@
+#pragma once
+
+#include "base/integers.hpp"
+#include "base/run.hpp"
+
+namespace orthofrac {
+
+/// The feasible moves of a design, generated on demand with no basis: every way to take out a few
+/// runs and put back as many, so that the equations still hold, that is not two such ways in one.
+///
+/// The reverse of such a move is one too. With no limit on the runs, they connect the fiber, since
+/// the difference of two designs is a sum of them.
+class Exchanges {
+ public:
+  struct Feasible {
+    size_t count = 0;
+    IntMatrix moves;
+  };
+
+  /// The equations must fix the number of runs.
+  Exchanges(const IntMatrix& equations, IntVector upper, int64_t most_runs, Run& run);
+
+  /// By increasing size, and then in decreasing lexicographic order.
+  void find_feasible(const int64_t* counts, Feasible& feasible) const;
+  static const int64_t* select(const Feasible& feasible, size_t rank) {
+    return feasible.moves[rank];
+  }
+
+ private:
+  using Entries = std::vector<std::pair<size_t, int64_t>>;
+  class Search;
+
+  std::vector<Entries> by_row_;
+  std::vector<Entries> by_point_;
+  IntVector upper_;
+  int64_t most_runs_;
+  Run& run_;
+};
+
+}  // namespace orthofrac

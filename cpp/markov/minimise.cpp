@@ -1,0 +1,132 @@
+#include "markov/minimise.hpp"
+
+#include <array>
+#include <map>
+#include <set>
+
+#include "base/divisor_index.hpp"
+#include "base/vectors.hpp"
+
+namespace orthofrac {
+namespace {
+
+template <class T>
+class Minimiser {
+ public:
+  using Monomial = std::vector<T>;
+
+  Minimiser(size_t columns, size_t graded, Run& run)
+      : k_(graded), run_(run), signed_(0, graded), sides_(graded), kept_(0, columns) {}
+
+  /// Takes the moves of the next degree.
+  void add_degree(const Matrix<T>& moves, const std::vector<size_t>& rows) {
+    std::vector<std::array<Monomial, 2>> ends(rows.size());
+    run_.for_each(rows.size(), [&](size_t i, size_t) { ends[i] = components(moves[rows[i]]); });
+    std::map<Monomial, Monomial> joined;
+    const auto root = [&](Monomial m) {
+      for (auto next = joined.find(m); next != joined.end(); next = joined.find(m))
+        m = next->second;
+      return m;
+    };
+    std::vector<Monomial> added;
+    for (size_t i = 0; i < rows.size(); ++i) {
+      if (ends[i][0].empty()) continue;
+      if (i % 1024 == 0) run_.check();
+      const Monomial a = root(ends[i][0]);
+      const Monomial b = root(ends[i][1]);
+      if (a == b) continue;
+      joined[std::max(a, b)] = std::min(a, b);
+      kept_.append(moves[rows[i]]);
+      added.emplace_back(moves[rows[i]], moves[rows[i]] + k_);
+      added.push_back(added.back());
+      negate(added.back().data(), k_);
+    }
+    std::ranges::sort(added, [](const Monomial& a, const Monomial& b) {
+      return std::ranges::lexicographical_compare(
+          a, b, [](const T& x, const T& y) { return (x > 0) > (y > 0); });
+    });
+    for (const Monomial& move : added) {
+      signed_.append(move.data());
+      sides_.append([&](size_t j) { return positive_part(move[j]); });
+    }
+  }
+
+  Matrix<T> kept() && { return std::move(kept_); }
+
+ private:
+  /// The search of one component, breadth first.
+  struct Side {
+    std::set<Monomial> seen;
+    std::vector<const Monomial*> queue;
+    size_t next = 0;
+  };
+
+  /// The least point in the component of each end of a move; nothing if it is one component.
+  std::array<Monomial, 2> components(const T* move) const {
+    std::array<Side, 2> sides;
+    std::vector<int8_t> owner(k_, -1);  // the side whose points use each variable
+    const auto reach = [&](int8_t side, Monomial point) {
+      for (size_t j = 0; j < k_; ++j) {
+        if (point[j] == 0) continue;
+        if (owner[j] == 1 - side) return false;
+        owner[j] = side;
+      }
+      const auto [place, is_new] = sides[side].seen.insert(std::move(point));
+      if (is_new) sides[side].queue.push_back(&*place);
+      return true;
+    };
+    Monomial point(k_);
+    for (const int8_t side : {0, 1}) {
+      for (size_t j = 0; j < k_; ++j) point[j] = positive_part<T>(side == 0 ? move[j] : -move[j]);
+      reach(side, point);
+    }
+    DivisorIndex::Query query;
+    const size_t end = signed_.rows();
+    for (int8_t side = 0, idle = 0; idle < 2; side ^= 1) {
+      Side& own = sides[side];
+      idle = own.next == own.queue.size() ? idle + 1 : 0;
+      if (idle > 0) continue;
+      if (own.next % 64 == 63) {
+        run_.check();
+        run_.require_memory(static_cast<double>(own.queue.size() * (128 + (k_ * sizeof(T)))),
+                            "a fiber", "use engine='4ti2'");
+      }
+      const Monomial& from = *own.queue[own.next++];
+      sides_.prepare(query, [&](size_t j) { return from[j]; });
+      for (size_t i = 0; (i = sides_.next(query, i, end, run_.kernels())) < end; ++i) {
+        if (!std::equal(from.begin(), from.end(), signed_[i], std::greater_equal<>())) continue;
+        subtract(point.data(), from.data(), signed_[i], k_);
+        if (!reach(side, point)) return {};
+      }
+    }
+    return {*sides[0].seen.begin(), *sides[1].seen.begin()};
+  }
+
+  size_t k_;
+  Run& run_;
+  Matrix<T> signed_;
+  DivisorIndex sides_;
+  Matrix<T> kept_;
+};
+
+}  // namespace
+
+template <class T>
+Matrix<T> minimal_moves(const Matrix<T>& moves, const Grading<T>& grading, Run& run) {
+  std::map<Wide<T>, std::vector<size_t>> by_degree;
+  for (size_t i = 0; i < moves.rows(); ++i) by_degree[grading(moves[i])].push_back(i);
+  Minimiser<T> minimiser(moves.columns(), grading.size(), run);
+  size_t done = 0;
+  for (const auto& [degree, rows] : by_degree) {
+    run.report("minimising", done, moves.rows());
+    minimiser.add_degree(moves, rows);
+    done += rows.size();
+  }
+  return std::move(minimiser).kept();
+}
+
+template Matrix<int8_t> minimal_moves(const Matrix<int8_t>&, const Grading<int8_t>&, Run&);
+template IntMatrix minimal_moves(const IntMatrix&, const Grading<int64_t>&, Run&);
+template Matrix<BigInt> minimal_moves(const Matrix<BigInt>&, const Grading<BigInt>&, Run&);
+
+}  // namespace orthofrac

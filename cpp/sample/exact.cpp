@@ -1,0 +1,70 @@
+#include "sample/exact.hpp"
+
+#include "classes/class_search.hpp"
+#include "symmetry/canonical.hpp"
+
+namespace orthofrac {
+namespace {
+
+struct WeightedClass {
+  Fraction design;
+  BigInt size;  // later, that of this class and all before it
+};
+
+/// Exactly uniform below `bound`, by rejection.
+BigInt big_below(const BigInt& bound, Random& random) {
+  constexpr int64_t kDigit = int64_t{1} << 32;
+  while (true) {
+    BigInt value = 0;
+    BigInt range = 1;
+    for (; range < bound; range = range * kDigit)
+      value = value * kDigit + static_cast<int64_t>(random.below(kDigit));
+    if (value < range - range % bound) return value % bound;
+  }
+}
+
+}  // namespace
+
+Sampled sample_exactly(const Request& request, uint64_t budget, uint64_t seed,
+                       std::span<int64_t> out, Run& run) {
+  const BigInt whole = group_order(request.structure, run);
+  std::vector<WeightedClass> classes;
+  std::mutex mutex;
+  const auto keep = [&](const Fraction& canonical, const BigInt& order, size_t) {
+    WeightedClass found{.design = canonical, .size = whole / order};
+    for (size_t i = 0; i < canonical.copies.size(); ++i) {
+      for (size_t j = 0; j < request.columns.size(); ++j) {
+        found.design.points[i][j] = canonical.points[i][request.columns[j]];
+      }
+    }
+    const std::scoped_lock lock(mutex);
+    classes.push_back(std::move(found));
+    run.require_memory(
+        static_cast<double>(classes.size() * (256 + (8 * canonical.copies.size()) +
+                                              canonical.points.entries().size_bytes())),
+        "the classes", "use method='chain'");
+  };
+  try {
+    find_classes(request, {.budget = budget}, keep, run);
+  } catch (const OverBudget&) {
+    return Sampled::kOverBudget;
+  }
+  if (classes.empty()) return Sampled::kNoDesign;
+
+  std::ranges::sort(classes, [](const WeightedClass& a, const WeightedClass& b) {
+    if (a.design.copies != b.design.copies) return a.design.copies < b.design.copies;
+    return std::ranges::lexicographical_compare(a.design.points.entries(),
+                                                b.design.points.entries());
+  });
+  for (size_t i = 1; i < classes.size(); ++i) classes[i].size += classes[i - 1].size;
+  const DrawWriter writer(request, out, run);
+  run.for_each(writer.draws(), [&](size_t draw, size_t) {
+    Random random = stream_of(seed, draw);
+    const BigInt rank = big_below(classes.back().size, random);
+    writer.write(draw, std::ranges::upper_bound(classes, rank, {}, &WeightedClass::size)->design,
+                 random);
+  });
+  return Sampled::kDone;
+}
+
+}  // namespace orthofrac

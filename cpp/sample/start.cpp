@@ -1,0 +1,99 @@
+#include "sample/start.hpp"
+
+#include <numeric>
+
+#include "classes/class_search.hpp"
+#include "fiber/bounded_search.hpp"
+
+namespace orthofrac {
+namespace {
+
+struct FoundOne : std::exception {};
+
+std::optional<Fraction> random_design(const Request& request, int64_t effort, Random& random,
+                                      Run& run) {
+  std::vector<Fraction> stages{{.points = {1, 0}, .copies = {request.runs}}};
+  while (stages.size() <= request.levels().size()) {
+    run.check();
+    const int64_t allowed = 1000 + (20 * static_cast<int64_t>(stages.back().copies.size()));
+    int64_t steps = allowed;
+    if (auto next = random_extension(request, stages.back(), steps, random)) {
+      stages.push_back(std::move(*next));
+    } else {
+      do {
+        if (stages.size() > 1) stages.pop_back();
+      } while (random.below(2) == 0);
+    }
+    if ((effort -= 100 + allowed - steps) < 0) return std::nullopt;
+  }
+  return stages.back();
+}
+
+}  // namespace
+
+std::optional<Fraction> random_extension(const Request& request, const Fraction& design,
+                                         int64_t& steps, Random& random) {
+  const size_t factor = design.points.columns();
+  const Extension extension = extension_of(request, design, request.most_copies()[factor]);
+  // The search is deterministic, so its variables are shuffled.
+  const size_t n = extension.upper.size();
+  std::vector<size_t> place(n);
+  std::iota(place.begin(), place.end(), size_t{0});
+  random.shuffle(std::span(place));
+  IntMatrix equations(extension.equations.rows(), n);
+  Branch root{.box = Box(n)};
+  for (size_t v = 0; v < n; ++v) {
+    root.box.upper()[place[v]] = static_cast<int32_t>(extension.upper[v]);
+    for (size_t e = 0; e < equations.rows(); ++e)
+      equations[e][place[v]] = extension.equations[e][v];
+  }
+  const Propagator propagator(equations, extension.targets, root.box);
+  // The greatest values would pile the runs on few points, which seldom extends further. So the
+  // copies of a run are spread evenly, give or take a random slack.
+  const auto levels = static_cast<size_t>(request.levels()[factor]);
+  const auto slack = static_cast<int64_t>(std::countr_zero(random.next()));
+  for (size_t v = 0; v < n; ++v) {
+    const int64_t even = (design.copies[v / levels] + levels - 1) / levels;
+    int32_t& upper = root.box.upper()[place[v]];
+    upper = static_cast<int32_t>(std::min<int64_t>(upper, even + (slack * (1 + (even / 4)))));
+  }
+  std::optional<Fraction> result;
+  if (!propagator.propagate_all(root.box)) return result;
+  bounded_search(
+      std::move(root), propagator, steps, [&](const Box& box) { return propagator.choose(box); },
+      [&](const int32_t* shuffled) {
+        std::vector<int32_t> solution(n);
+        for (size_t v = 0; v < n; ++v) solution[v] = shuffled[place[v]];
+        extend(design, solution.data(), levels, result.emplace());
+        return false;
+      });
+  return result;
+}
+
+std::optional<Fraction> some_design(const Request& request, uint64_t seed, Run& run) {
+  Random random(seed);
+  Request unmoved = request;
+  std::iota(unmoved.columns.begin(), unmoved.columns.end(), size_t{0});
+  std::optional<Fraction> found;
+  for (int64_t effort = 200'000; !found; effort *= 2) {
+    run.report("looking for a start", 0);
+    if ((found = random_design(request, effort, random, run))) break;
+    try {
+      find_classes(
+          unmoved, {.budget = static_cast<uint64_t>(effort / 16)},
+          [&](const Fraction& design, const BigInt&, size_t) {
+            found = design;
+            throw FoundOne();
+          },
+          run);
+      break;
+    } catch (const FoundOne&) {
+      break;
+    } catch (const OverBudget&) {
+      continue;
+    }
+  }
+  return found;
+}
+
+}  // namespace orthofrac

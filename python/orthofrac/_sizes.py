@@ -1,0 +1,40 @@
+"""What counting alone says about the sizes of a problem's designs."""
+
+import itertools
+import math
+
+from ._arguments import integer
+from ._conditions import Conditions, normal_form
+from ._errors import InfeasibleError, TooLargeError
+from ._problem import Problem
+
+_MOST_RUNS = 2**30
+
+
+def check_runs(runs: int) -> int:
+    if integer("runs", runs, 1) > _MOST_RUNS:
+        raise TooLargeError(f"runs is {runs:,}, and the limit is {_MOST_RUNS:,}")
+    return int(runs)
+
+
+def obstacle(conditions: Conditions, problem: Problem, runs: int) -> str | None:
+    """Why there is no design of that size, if counting shows it."""
+    if () in conditions.forbidden:
+        return "every point is forbidden"
+    if runs % (step := conditions.size_step()):
+        return f"balance needs a multiple of {step} runs"
+    if runs < (bound := conditions.rao_bound()):
+        return f"Rao's bound asks for at least {bound} runs"
+    if runs > (most := (problem.max_replicates or runs) * math.prod(problem.levels)):
+        return f"max_replicates allows at most {most} runs"
+    return None
+
+
+def infeasible(problem: Problem, runs: int, reason: str) -> InfeasibleError:
+    conditions = normal_form(problem)
+    step = conditions.size_step()
+    first = max(runs // step + 1, -(-conditions.rao_bound() // step)) * step
+    sizes = itertools.islice(itertools.count(first, step), 3)
+    later = [str(n) for n in sizes if not obstacle(conditions, problem, n)]
+    advice = f"; the next sizes that could work are {', '.join(later)}" if later else ""
+    return InfeasibleError(f"there is no design of {runs} runs: {reason}{advice}")
