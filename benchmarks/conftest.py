@@ -12,6 +12,7 @@ TABLES = defaultdict(lambda: defaultdict(dict))
 
 def pytest_addoption(parser):
     parser.addoption("--limit", type=float, default=60, help="seconds allowed to each peer's run")
+    parser.addoption("--long-limit", type=float, default=900, help="for 4ti2 on the sudoku's moves")
     parser.addoption("--threads", type=int, default=os.cpu_count(), help="for us and the peers")
 
 
@@ -32,14 +33,14 @@ def measure(benchmark, limit):
     Returns the call's answer, or skips the test if a peer ran out of time.
     """
 
-    def run(call, *places, peer=False):
+    def run(call, *places, peer=False, long=False, limit=limit):
         def once():
             timings.append(in_child(call, limit) if peer else Timing.of(call))
             answers[:] = [timings[-1].take_answer()]
 
         timings, answers = [], []
         # A peer's own clock leaves out the start of its process, so the tables use those times.
-        if peer:
+        if peer or long:
             benchmark.pedantic(once, rounds=1)
             while len(timings) < 5 and sum(t.seconds for t in timings) < 1:
                 once()

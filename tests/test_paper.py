@@ -178,7 +178,6 @@ def test_indicator_of_the_sudoku_grid():
     assert SUDOKU.to_grid(of.Design.from_coefficients(SUDOKU, design.polynomial())).tolist() == GRID
 
 
-@pytest.mark.heavy
 def test_moves_of_two_five():
     moves = two_five_moves()
     assert sizes(np.maximum(moves, 0)) == {4: 260, 6: 3952, 8: 846, 10: 480}
@@ -186,13 +185,11 @@ def test_moves_of_two_five():
 
 
 @pytest.mark.parametrize("method", ["feasible", "metropolis"])
-@pytest.mark.heavy
 def test_walk_on_two_five(method):
-    states = of.walk(R0, two_five_moves(), 20_000, seed=0, method=method)
+    states = of.walk(R0, two_five_moves(), 100_000, seed=0, method=method)
     assert row_set(states) == row_set(of.hilbert_basis(TWO_FIVE, max_runs=8))
 
 
-@pytest.mark.heavy
 def test_the_number_of_feasible_moves_varies():
     twelve = of.hilbert_basis(TWO_FIVE, max_runs=12)[60:]
     assert len({len(of.feasible_moves(y, two_five_moves())) for y in twelve}) > 1
@@ -208,10 +205,11 @@ def test_moves_and_walk_of_three_cubed(form):
 
 
 @pytest.mark.parametrize(("problem", "size"), [(THREE_THREE, 9), (TWO_FIVE, 8)])
-def test_size_changing_moves_connect(problem, size):
+@pytest.mark.parametrize("engine", ENGINES)
+def test_size_changing_moves_connect(problem, size, engine):
     """Their number is no invariant. They connect because they can add runs to every point, and
     with enough runs in hand any integer combination of them can be walked."""
-    moves = of.markov_basis(problem, form="strata", keep_size=False)
+    moves = of.markov_basis(problem, form="strata", keep_size=False, engine=engine)
     assert not (moves @ of.cyclotomic_matrix(problem).T).any()
     growing = moves[(moves >= 0).all(axis=1)]
     assert growing.sum(axis=0).all()
@@ -219,3 +217,17 @@ def test_size_changing_moves_connect(problem, size):
     for design in of.hilbert_basis(problem, max_runs=size)[::3]:
         found = milp(free, constraints=(moves.T, design, design), integrality=1, bounds=(-50, 50))
         assert np.array_equal(np.round(found.x) @ moves, design)
+
+
+@pytest.mark.slow
+def test_moves_of_the_sudoku():
+    moves = of.markov_basis(SUDOKU)
+    assert len(moves) == 34920
+    states = of.walk(SUDOKU.from_grid(GRID), moves, 50_000, seed=0, method="feasible")
+    assert len(row_set(states)) == 288
+
+
+def test_walk_on_the_sudokus():
+    moves = of.markov_basis(SUDOKU, runs=16)
+    states = of.walk(SUDOKU.from_grid(GRID), moves, 50_000, seed=0, method="feasible")
+    assert row_set(states) == row_set(of.hilbert_basis(SUDOKU, max_runs=16))

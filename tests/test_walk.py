@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import chisquare
 
 import orthofrac as of
-from reference import component, row_set
+from reference import component, fiber, random_problem, row_set
 
 PROBLEM = of.Problem("3^2", strength=1)
 START = 2 * np.eye(3, dtype=int).ravel()
@@ -86,3 +86,51 @@ def test_a_walk_without_feasible_moves_stays(moves, method):
 def test_counts_past_int64():
     with pytest.raises(of.TooLargeError, match="int64"):
         of.walk([0], [[2**62]], 1000, seed=0)
+
+
+@pytest.mark.parametrize("scale", [1, 20])
+def test_metropolis_is_uniform_on_a_long_list(scale):
+    problem = of.Problem("2^5")
+    designs = of.enumerate_designs(problem, 12)
+    moves = np.unique((designs[:, None] - designs).reshape(-1, 32), axis=0)
+    moves = moves[np.abs(moves).sum(axis=1) <= 12]
+    assert len(moves) > 1000
+    states = of.walk(scale * designs[0], scale * moves, 200_000, thin=20, seed=3, upper=2 * scale)
+    seen, counts = np.unique(states, axis=0, return_counts=True)
+    assert row_set(seen) == row_set(scale * designs)
+    assert chisquare(counts).pvalue > 1e-4
+
+
+def contains(whole, part):
+    return (part * whole >= 0).all() and (np.abs(part) <= np.abs(whole)).all()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_exchanges_against_the_listed_fiber(seed):
+    problem = random_problem(seed)
+    for runs in (4, 6):
+        designs = fiber(problem, runs)
+        for start in designs[:: 1 + len(designs) // 2]:
+            minimal = []
+            for move in sorted(designs - start, key=lambda m: np.abs(m).sum())[1:]:
+                if not any(contains(move, smaller) for smaller in minimal):
+                    minimal.append(move)
+            assert row_set(of.feasible_moves(start, problem)) == row_set(minimal)
+            small = [move for move in minimal if np.abs(move).sum() <= 4]
+            assert row_set(of.feasible_moves(start, problem, exchange=2)) == row_set(small)
+
+
+def test_a_walk_without_a_basis_is_uniform():
+    states = of.walk(START, PROBLEM, 40_000, thin=8, seed=4)
+    designs, counts = np.unique(states, axis=0, return_counts=True)
+    assert row_set(designs) == row_set(fiber(PROBLEM, 6))
+    assert chisquare(counts).pvalue > 1e-4
+
+
+def test_small_exchanges_warn_and_reach_large_problems():
+    sudoku = of.sudoku(3)
+    grid = [[(3 * r + r // 3 + c) % 9 + 1 for c in range(9)] for r in range(9)]
+    with pytest.warns(of.ConnectivityWarning):
+        states = of.walk(sudoku.from_grid(grid), sudoku, 5, seed=0, method="feasible")
+    assert len(row_set(states)) > 2
+    assert all(of.Design.from_counts(sudoku, y).satisfies(sudoku) for y in states)

@@ -82,7 +82,9 @@ class RowSet {
  public:
   explicit RowSet(size_t columns) : rows_(0, columns) {}
 
-  bool contains(const T* row) const { return find(row, hash(row)) != HashIndex::kAbsent; }
+  /// HashIndex::kAbsent if the row is not there.
+  uint32_t number(const T* row) const { return find(row, hash(row)); }
+  bool contains(const T* row) const { return number(row) != HashIndex::kAbsent; }
 
   /// The row's number, and whether it is new.
   std::pair<size_t, bool> insert(const T* row) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "base/matrix.hpp"
@@ -23,6 +24,12 @@ inline void set_first_bits(std::vector<uint64_t>& bits, size_t count) {
   if (count % 64 != 0) bits[count / 64] = (uint64_t{1} << (count % 64)) - 1;
 }
 
+struct BitBlock {
+  std::array<uint64_t, kBlockWords> bits;
+  uint32_t word;  // where it starts in a row
+  uint32_t count;
+};
+
 using BitRows = std::span<const uint64_t* const>;
 
 /// Divides multiples of one positive number by a shift and a multiplication modulo 2^32.
@@ -43,9 +50,12 @@ struct Kernels {
   /// words [begin, end). Both are multiples of kBlockWords.
   void (*strike)(uint64_t* target, BitRows rows, const uint64_t* except, size_t begin, size_t end);
 
-  /// Keeps the positions of `target` that are clear in the words [begin, end) of every row, and
-  /// returns how many they are. `target` starts at word `begin`.
-  size_t (*keep_clear)(uint64_t* target, BitRows rows, size_t begin, size_t end);
+  /// Keeps the positions of `target` that are clear in every row.
+  void (*keep_clear)(uint64_t* target, BitRows rows, size_t words);
+
+  /// Sets the bits and count of each block to its positions that are clear in every row. Returns
+  /// the sum of the counts.
+  size_t (*clear_in_blocks)(BitRows rows, std::span<BitBlock> blocks);
 
   /// Moves to the front the words that share exactly `count` bits with `mask`; returns how many.
   size_t (*keep_overlapping)(std::span<uint64_t> words, uint64_t mask, int count);

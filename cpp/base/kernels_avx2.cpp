@@ -73,14 +73,41 @@ ORTHOFRAC_AVX2 void strike(uint64_t* target, BitRows rows, const uint64_t* excep
   }
 }
 
-ORTHOFRAC_AVX2 size_t keep_clear(uint64_t* target, BitRows rows, size_t begin, size_t end) {
-  const size_t words = end - begin;
+ORTHOFRAC_AVX2 void keep_clear(uint64_t* target, BitRows rows, size_t words) {
   for (size_t word = 0; word < words; word += kBlockWords) {
-    store(target + word, _mm256_andnot_si256(any_of(rows, begin + word), load(target + word)));
+    store(target + word, _mm256_andnot_si256(any_of(rows, word), load(target + word)));
   }
-  size_t count = 0;
-  for (size_t word = 0; word < words; ++word) count += std::popcount(target[word]);
-  return count;
+}
+
+ORTHOFRAC_AVX2 size_t set_block(BitBlock& block, __m256i any) {
+  store(block.bits.data(), _mm256_xor_si256(any, _mm256_set1_epi8(-1)));
+  uint32_t count = 0;
+  for (const uint64_t bits : block.bits) count += std::popcount(bits);
+  return block.count = count;
+}
+
+ORTHOFRAC_AVX2 size_t clear_in_blocks(BitRows rows, std::span<BitBlock> blocks) {
+  size_t total = 0;
+  // Four at a time, to share the loads of the rows' addresses.
+  size_t i = 0;
+  for (; i + 4 <= blocks.size(); i += 4) {
+    const std::array<size_t, 4> at{blocks[i].word, blocks[i + 1].word, blocks[i + 2].word,
+                                   blocks[i + 3].word};
+    __m256i a = _mm256_setzero_si256();
+    __m256i b = a;
+    __m256i c = a;
+    __m256i d = a;
+    for (const uint64_t* row : rows) {
+      a = _mm256_or_si256(a, load(row + at[0]));
+      b = _mm256_or_si256(b, load(row + at[1]));
+      c = _mm256_or_si256(c, load(row + at[2]));
+      d = _mm256_or_si256(d, load(row + at[3]));
+    }
+    total += set_block(blocks[i], a) + set_block(blocks[i + 1], b) + set_block(blocks[i + 2], c) +
+             set_block(blocks[i + 3], d);
+  }
+  for (; i < blocks.size(); ++i) total += set_block(blocks[i], any_of(rows, blocks[i].word));
+  return total;
 }
 
 /// The scalar loop, with the population count as one instruction.
@@ -127,6 +154,7 @@ const Kernels* avx2_kernels() {
                                  .first_clear = avx2::first_clear,
                                  .strike = avx2::strike,
                                  .keep_clear = avx2::keep_clear,
+                                 .clear_in_blocks = avx2::clear_in_blocks,
                                  .keep_overlapping = avx2::keep_overlapping,
                                  .eliminate = avx2::eliminate};
   const bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt") &&

@@ -24,14 +24,24 @@ void strike(uint64_t* target, BitRows rows, const uint64_t* except, size_t begin
   }
 }
 
-size_t keep_clear(uint64_t* target, BitRows rows, size_t begin, size_t end) {
-  const size_t words = end - begin;
+void keep_clear(uint64_t* target, BitRows rows, size_t words) {
   for (const uint64_t* row : rows) {
-    for (size_t word = 0; word < words; ++word) target[word] &= ~row[begin + word];
+    for (size_t word = 0; word < words; ++word) target[word] &= ~row[word];
   }
-  size_t count = 0;
-  for (size_t word = 0; word < words; ++word) count += std::popcount(target[word]);
-  return count;
+}
+
+size_t clear_in_blocks(BitRows rows, std::span<BitBlock> blocks) {
+  size_t total = 0;
+  for (BitBlock& block : blocks) {
+    block.bits.fill(~uint64_t{0});
+    for (const uint64_t* row : rows) {
+      for (size_t i = 0; i < kBlockWords; ++i) block.bits[i] &= ~row[block.word + i];
+    }
+    block.count = 0;
+    for (const uint64_t bits : block.bits) block.count += std::popcount(bits);
+    total += block.count;
+  }
+  return total;
 }
 
 size_t keep_overlapping(std::span<uint64_t> words, uint64_t mask, int count) {
@@ -75,6 +85,7 @@ const Kernels& scalar_kernels() {
                                    .first_clear = first_clear,
                                    .strike = strike,
                                    .keep_clear = keep_clear,
+                                   .clear_in_blocks = clear_in_blocks,
                                    .keep_overlapping = keep_overlapping,
                                    .eliminate = eliminate};
   return kScalar;

@@ -4,6 +4,7 @@
 #include "fourti2/engine.hpp"
 #include "hilbert/basis.hpp"
 #include "markov/basis.hpp"
+#include "markov/spanning.hpp"
 #include "markov/usable.hpp"
 
 namespace orthofrac::bindings {
@@ -66,6 +67,10 @@ void bind_bases(py::module_& module) {
 
   module.def("hilbert", hilbert);
   module.def("markov", markov);
+  module.def("connecting_moves", [](const Array& array, py::handle control) {
+    const IntMatrix designs = to_matrix(array);
+    return to_array(released(control, [&](Run& run) { return connecting_moves(designs, run); }));
+  });
 }
 
 }  // namespace orthofrac::bindings

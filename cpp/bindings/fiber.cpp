@@ -1,4 +1,6 @@
 #include "bindings/convert.hpp"
+#include "fiber/exchanges.hpp"
+#include "fiber/move_set.hpp"
 #include "fiber/stream.hpp"
 #include "fiber/walk.hpp"
 
@@ -30,14 +32,15 @@ size_t walk_into(Array& states, const Array& start, const Array& array, const Ar
                  std::optional<int64_t> exchange, bool metropolis, uint64_t thin, uint64_t seed,
                  py::handle control) {
   const std::span<int64_t> out(states.mutable_data(), states.size());
-  const IntVector first = to_vector(start);
   const IntMatrix rows = to_matrix(array);
-  const IntVector bounds = to_vector(upper);
-  const WalkRule rule = metropolis ? WalkRule::kMetropolis : WalkRule::kFeasible;
+  const WalkPlan plan{.start = to_vector(start),
+                      .upper = to_vector(upper),
+                      .rule = metropolis ? WalkRule::kMetropolis : WalkRule::kFeasible,
+                      .thin = thin,
+                      .seed = seed};
   return released(control, [&](Run& run) {
-    return exchange
-               ? walk(Exchanges(rows, bounds, *exchange, run), first, rule, thin, seed, out, run)
-               : walk(MoveSet(rows, bounds, run.kernels()), first, rule, thin, seed, out, run);
+    return exchange ? walk_on_exchanges(rows, *exchange, plan, out, run)
+                    : walk_on_moves(rows, plan, out, run);
   });
 }
 

@@ -23,7 +23,7 @@ std::string term_name(std::span<const int64_t> alpha) {
 
 /// A group of rows: the classes of a linear form on the points, taken singly or, if `remainder` is
 /// set, combined into the remainder modulo the cyclotomic polynomial.
-struct Block {
+struct RowBlock {
   IntVector weights;
   int64_t classes;
   bool remainder;
@@ -48,8 +48,8 @@ class Conditions {
     }
   }
 
-  std::vector<Block> blocks(Form form) const {
-    std::vector<Block> result;
+  std::vector<RowBlock> blocks(Form form) const {
+    std::vector<RowBlock> result;
     if (form == Form::kMargins || form == Form::kMixed) return margins(form == Form::kMixed);
     if (form == Form::kUnreduced) {
       for (size_t i = 0; i < terms_.rows(); ++i) result.push_back(strata(i, true));
@@ -64,7 +64,7 @@ class Conditions {
 
  private:
   /// Stratum h is where the conjugate of the term is the h-th root of unity.
-  Block strata(size_t term, bool remainder) const {
+  RowBlock strata(size_t term, bool remainder) const {
     const IntVector& levels = factorial_.levels();
     const int64_t order = order_of(levels, terms_[term]);
     IntVector weights(levels.size());
@@ -105,12 +105,12 @@ class Conditions {
     return maximal;
   }
 
-  std::vector<Block> margins(bool mixed) const {
+  std::vector<RowBlock> margins(bool mixed) const {
     const std::map<FactorSet, bool> balanced = projections();
-    std::vector<Block> result;
+    std::vector<RowBlock> result;
     for (const auto& [factors, maximal] : balanced) {
       if (!maximal) continue;
-      Block block{.weights = IntVector(factorial_.factors()), .classes = 1, .remainder = false};
+      RowBlock block{.weights = IntVector(factorial_.factors()), .classes = 1, .remainder = false};
       for (size_t i = factors.size(); i-- > 0;) {
         block.weights[factors[i]] = block.classes;
         block.classes *= factorial_.levels()[factors[i]];
@@ -152,10 +152,10 @@ IntMatrix condition_matrix(const Factorial& factorial, const IntMatrix& terms, F
   for (size_t i = 0; i < terms.rows(); ++i) {
     require_entries(totient(order_of(factorial.levels(), terms[i])), points);
   }
-  const std::vector<Block> blocks = Conditions(factorial, terms).blocks(form);
+  const std::vector<RowBlock> blocks = Conditions(factorial, terms).blocks(form);
   size_t rows = 0;
   int64_t parts = 1;
-  for (const Block& block : blocks) {
+  for (const RowBlock& block : blocks) {
     rows += block.rows();
     if (!block.remainder) parts = std::lcm(parts, block.classes);
   }
@@ -164,7 +164,7 @@ IntMatrix condition_matrix(const Factorial& factorial, const IntMatrix& terms, F
 
   IntMatrix matrix(rows, points + (homogeneous ? 1 : 0));
   size_t first = 0;
-  for (const Block& block : blocks) {
+  for (const RowBlock& block : blocks) {
     const IntVector classes = factorial.linear_form(block.weights, block.classes);
     if (block.remainder) {
       const IntMatrix remainders = cyclotomic_remainders(block.classes);

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <numeric>
+#include <tuple>
 
 namespace orthofrac {
 namespace {
@@ -14,16 +15,6 @@ std::vector<size_t> bounded_points(const IntVector& upper) {
   return points;
 }
 
-/// Calls `visit(position)` for the set bits of a block.
-template <class Visit>
-void for_each_candidate(const DivisorIndex::Block& block, Visit visit) {
-  for (size_t word = 0; word < kBlockWords; ++word) {
-    for (uint64_t rest = block.bits[word]; rest != 0; rest &= rest - 1) {
-      visit((64 * word) + std::countr_zero(rest));
-    }
-  }
-}
-
 }  // namespace
 
 MoveSet::MoveSet(const IntMatrix& moves, IntVector upper, const Kernels& kernels)
@@ -32,70 +23,95 @@ MoveSet::MoveSet(const IntMatrix& moves, IntVector upper, const Kernels& kernels
       bounded_(bounded_points(upper_)),
       signed_(0, upper_.size()),
       sources_(2 * moves.rows()),
-      index_(upper_.size() + bounded_.size()) {
+      index_(upper_.size() + bounded_.size() + 1) {
   const size_t n = upper_.size();
   const auto entry = [&](size_t source, size_t j) {
     return source % 2 == 0 ? moves[source / 2][j] : -moves[source / 2][j];
   };
-  std::vector<uint64_t> taken(sources_.size());
-  for (size_t source = 0; source < taken.size(); ++source) {
-    for (size_t j = 0; j < std::min<size_t>(n, 64); ++j) {
-      taken[source] = (taken[source] << 1) | static_cast<uint64_t>(entry(source, j) < 0);
+  const size_t needs = n + bounded_.size();
+  const auto need = [&](size_t source, size_t j) {
+    return positive_part(j < n ? -entry(source, j) : entry(source, bounded_[j - n]));
+  };
+  std::vector<uint64_t> masks(sources_.size());
+  IntVector most(sources_.size());
+  for (size_t source = 0; source < masks.size(); ++source) {
+    for (size_t j = 0; j < needs; ++j) {
+      if (j < 64 && need(source, j) > 0) masks[source] |= uint64_t{1} << j;
+      most[source] = std::max(most[source], need(source, j));
     }
+    exact_ = exact_ && most[source] < static_cast<int64_t>(kExactBins);
   }
   std::iota(sources_.begin(), sources_.end(), size_t{0});
-  std::ranges::sort(sources_, {}, [&](size_t source) { return std::pair(~taken[source], source); });
+  std::ranges::sort(sources_, {}, [&](size_t source) {
+    return std::tuple(most[source] > 1, masks[source], source);
+  });
+  simple_blocks_ = std::ranges::count_if(most, [](int64_t m) { return m <= 1; }) / kBlockBits;
+  common_.assign(words_for(sources_.size()) / kBlockWords, ~uint64_t{0});
   signed_.reserve(sources_.size());
   for (const size_t source : sources_) {
+    common_[signed_.rows() / kBlockBits] &= masks[source];
     int64_t* move = signed_.append();
     for (size_t j = 0; j < n; ++j) move[j] = entry(source, j);
-    exact_ = exact_ && *std::max_element(move, move + n) < static_cast<int64_t>(kExactBins);
-    index_.append(
-        [&](size_t j) { return positive_part(j < n ? -move[j] : move[bounded_[j - n]]); });
+    index_.append([&](size_t j) { return j < needs ? need(source, j) : 0; });
   }
+  while (index_.size() % kBlockBits != 0)
+    index_.append([&](size_t j) { return int64_t{j == needs}; });
 }
 
 bool MoveSet::is_feasible(const int64_t* move, const int64_t* counts) const {
   for (size_t j = 0; j < upper_.size(); ++j) {
-    if (move[j] < -counts[j] || (upper_[j] != kUnbounded && move[j] > upper_[j] - counts[j]))
-      return false;
+    if (!is_feasible_change(counts[j], move[j], upper_[j])) return false;
   }
   return true;
 }
 
 void MoveSet::find_feasible(const int64_t* counts, Feasible& feasible) const {
   const size_t n = upper_.size();
-  index_.prepare(feasible.query, [&, n](size_t j) {
-    return j < n ? counts[j] : upper_[bounded_[j - n]] - counts[bounded_[j - n]];
-  });
-  index_.collect(feasible.query, feasible.blocks, kernels_);
-  feasible.count = 0;
-  for (DivisorIndex::Block& block : feasible.blocks) {
-    if (!exact_) {
-      for_each_candidate(block, [&](size_t position) {
-        if (is_feasible(signed_[block.first + position], counts)) return;
-        block.bits[position / 64] ^= uint64_t{1} << (position % 64);
-        --block.count;
-      });
-    }
-    feasible.count += block.count;
+  const size_t needs = n + bounded_.size();
+  feasible.rows.resize((2 * needs) + 2);
+  feasible.blocks.resize(common_.size() + 1);
+  // The rows of what is used up grow to the left of the middle, and the others to the right.
+  const uint64_t** const middle = feasible.rows.data() + needs;
+  const uint64_t** left = middle - 1;
+  const uint64_t** right = middle;
+  *right++ = index_.above(needs, 0);
+  uint64_t lacking = 0;
+  for (size_t j = needs; j-- > 0;) {
+    const size_t bin =
+        bin_of(j < n ? counts[j] : upper_[bounded_[j - n]] - counts[bounded_[j - n]]);
+    const uint64_t* row = *left = *right = index_.above(j, bin);
+    left -= static_cast<size_t>(bin == 0 && j > 0);
+    right += static_cast<size_t>(bin != 0 && row != index_.nobody());
+    lacking = (lacking << 1) | static_cast<uint64_t>(bin == 0);
   }
+  left += 1 - (lacking & 1);
+
+  BitBlock* const first = feasible.blocks.data();
+  BitBlock* next = first;
+  const auto search = [&](size_t begin, size_t end, const uint64_t** last_row) {
+    BitBlock* const from = next;
+    for (size_t b = begin; b < end; ++b) {
+      next->word = b * kBlockWords;
+      next += static_cast<size_t>((common_[b] & lacking) == 0);
+    }
+    return kernels_.clear_in_blocks({left, last_row}, {from, next});
+  };
+  feasible.count = search(0, simple_blocks_, middle);
+  feasible.count += search(simple_blocks_, common_.size(), right);
+  if (exact_) return;
+  feasible.count =
+      filter_blocks({first, next}, [&](size_t move) { return is_feasible(signed_[move], counts); });
 }
 
 const int64_t* MoveSet::select(const Feasible& feasible, size_t rank) const {
-  const DivisorIndex::Block* block = feasible.blocks.data();
-  for (; rank >= block->count; ++block) rank -= block->count;
-  for (size_t word = 0;; ++word) {
-    for (uint64_t rest = block->bits[word]; rest != 0; rest &= rest - 1) {
-      if (rank-- == 0) return signed_[block->first + (64 * word) + std::countr_zero(rest)];
-    }
-  }
+  return signed_[select_in_blocks(feasible.blocks, rank)];
 }
 
 IntMatrix MoveSet::list(const Feasible& feasible) const {
   std::map<size_t, size_t> rows;
-  for (const DivisorIndex::Block& block : feasible.blocks) {
-    for_each_candidate(block, [&](size_t i) { rows[sources_[block.first + i]] = block.first + i; });
+  for (size_t rank = 0; rank < feasible.count; ++rank) {
+    const size_t row = select_in_blocks(feasible.blocks, rank);
+    rows[sources_[row]] = row;
   }
   IntMatrix moves(0, upper_.size());
   for (const auto& [source, row] : rows) moves.append(signed_[row]);

@@ -1,17 +1,25 @@
 #pragma once
 
-#include "base/divisor_index.hpp"
+#include "base/bit_blocks.hpp"
+#include "base/threshold_index.hpp"
 
 namespace orthofrac {
 
+inline bool is_feasible_change(int64_t count, int64_t change, int64_t upper) {
+  return change >= -count && (upper == kUnbounded || change <= upper - count);
+}
+
 /// Moves with both signs, indexed so that the feasible ones come out of a few bit operations.
+///
+/// They are sorted so that a block of them shares what it needs, and one word rules it out. Those
+/// that need at most one of anything come first: for them, only what is used up matters.
 class MoveSet {
  public:
   /// The signed moves that are feasible at one counting function.
   struct Feasible {
     size_t count = 0;
-    std::vector<DivisorIndex::Block> blocks;
-    DivisorIndex::Query query;
+    std::vector<BitBlock> blocks;
+    std::vector<const uint64_t*> rows;
   };
 
   /// `upper` has a bound for each point, or kUnbounded.
@@ -31,10 +39,14 @@ class MoveSet {
   IntVector upper_;
   const Kernels& kernels_;
   std::vector<size_t> bounded_;
-  IntMatrix signed_;             // sorted by the points that they take runs from
+  IntMatrix signed_;
   std::vector<size_t> sources_;  // 2i for row i as given, 2i + 1 for its negative
-  DivisorIndex index_;           // what a move takes from each point, then adds to each bounded one
-  bool exact_ = true;            // whether the index alone decides
+  /// What a move needs: runs at each point, and then room at each bounded one. A last column marks
+  /// the padding of the last block.
+  ThresholdIndex index_;
+  std::vector<uint64_t> common_;  // for each block, the first 64 needs that all its moves have
+  size_t simple_blocks_ = 0;
+  bool exact_ = true;  // whether the index alone decides
 };
 
 }  // namespace orthofrac

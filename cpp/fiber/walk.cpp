@@ -1,6 +1,7 @@
 #include "fiber/walk.hpp"
 
-#include "base/random.hpp"
+#include "fiber/exchanges.hpp"
+#include "fiber/metropolis.hpp"
 
 namespace orthofrac {
 namespace {
@@ -8,8 +9,8 @@ namespace {
 template <class Moves>
 class Walker {
  public:
-  Walker(const Moves& moves, IntVector start, WalkRule rule, uint64_t seed)
-      : moves_(moves), counts_(std::move(start)), next_(counts_), rule_(rule), random_(seed) {
+  Walker(const Moves& moves, const WalkPlan& plan)
+      : moves_(moves), counts_(plan.start), next_(counts_), rule_(plan.rule), random_(plan.seed) {
     moves_.find_feasible(counts_.data(), here_);
   }
 
@@ -43,21 +44,18 @@ class Walker {
   typename Moves::Feasible there_;
 };
 
-}  // namespace
-
-template <class Moves>
-size_t walk(const Moves& moves, IntVector start, WalkRule rule, uint64_t thin, uint64_t seed,
-            std::span<int64_t> states, Run& run) {
-  const size_t points = start.size();
+template <class MakeWalker>
+size_t record(MakeWalker make_walker, const WalkPlan& plan, std::span<int64_t> states, Run& run) {
+  const size_t points = plan.start.size();
   const size_t rows = states.size() / points;
-  std::ranges::copy(start, states.begin());
+  std::ranges::copy(plan.start, states.begin());
   size_t row = 1;
   try {
-    Walker<Moves> walker(moves, std::move(start), rule, seed);
+    auto walker = make_walker();
     for (uint64_t steps = 0; row < rows; ++row) {
-      for (; steps < row * thin; ++steps) {
+      for (; steps < row * plan.thin; ++steps) {
         if (steps % 256 == 0) {
-          run.report("walking", steps, (rows - 1) * thin);
+          run.report("walking", steps, (rows - 1) * plan.thin);
           run.check();
         }
         walker.step();
@@ -70,9 +68,23 @@ size_t walk(const Moves& moves, IntVector start, WalkRule rule, uint64_t thin, u
   return rows;
 }
 
-template size_t walk(const MoveSet&, IntVector, WalkRule, uint64_t, uint64_t, std::span<int64_t>,
-                     Run&);
-template size_t walk(const Exchanges&, IntVector, WalkRule, uint64_t, uint64_t, std::span<int64_t>,
-                     Run&);
+}  // namespace
+
+size_t walk_on_moves(const IntMatrix& moves, const WalkPlan& plan, std::span<int64_t> states,
+                     Run& run) {
+  if (plan.rule == WalkRule::kMetropolis) {
+    return record(
+        [&] { return MetropolisWalker(moves, plan.upper, plan.start, plan.seed, run.kernels()); },
+        plan, states, run);
+  }
+  const MoveSet set(moves, plan.upper, run.kernels());
+  return record([&] { return Walker<MoveSet>(set, plan); }, plan, states, run);
+}
+
+size_t walk_on_exchanges(const IntMatrix& equations, int64_t most_runs, const WalkPlan& plan,
+                         std::span<int64_t> states, Run& run) {
+  const Exchanges exchanges(equations, plan.upper, most_runs, run);
+  return record([&] { return Walker<Exchanges>(exchanges, plan); }, plan, states, run);
+}
 
 }  // namespace orthofrac

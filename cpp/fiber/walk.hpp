@@ -1,8 +1,7 @@
 #pragma once
 
+#include "base/random.hpp"
 #include "base/run.hpp"
-#include "fiber/exchanges.hpp"
-#include "fiber/move_set.hpp"
 
 namespace orthofrac {
 
@@ -16,11 +15,22 @@ enum class WalkRule : uint8_t {
   kMetropolis,
 };
 
-/// Fills `states` with `start` and then with the state after every `thin` steps, row after row.
-/// Returns the number of rows filled, which is short only if time ran out.
-/// `Moves` is MoveSet or Exchanges.
-template <class Moves>
-size_t walk(const Moves& moves, IntVector start, WalkRule rule, uint64_t thin, uint64_t seed,
-            std::span<int64_t> states, Run& run);
+struct WalkPlan {
+  IntVector start;
+  IntVector upper;  // for each point; kUnbounded for none
+  WalkRule rule;
+  uint64_t thin;
+  uint64_t seed;
+};
+
+// Both fill `states` with the start and then with the state after every `thin` steps, row after
+// row. They return the number of rows filled, which is short only if time ran out.
+
+size_t walk_on_moves(const IntMatrix& moves, const WalkPlan& plan, std::span<int64_t> states,
+                     Run& run);
+
+/// Generates the feasible moves of up to `most_runs` runs at each step.
+size_t walk_on_exchanges(const IntMatrix& equations, int64_t most_runs, const WalkPlan& plan,
+                         std::span<int64_t> states, Run& run);
 
 }  // namespace orthofrac

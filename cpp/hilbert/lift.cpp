@@ -134,7 +134,7 @@ void Lift<T>::pair(size_t side, const Member& member, size_t partners, Workspace
     for (const auto& [j, bound] : bounds_) {
       if (vector[j] > 0) space.rows[count++] = other.index.above(j, bin_of(bound - vector[j]));
     }
-    kernels.keep_clear(alive.data(), {space.rows.data(), count}, 0, alive.size());
+    kernels.keep_clear(alive.data(), {space.rows.data(), count}, alive.size());
   }
 
   T* __restrict sum = space.sum.data();

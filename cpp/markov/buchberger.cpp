@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "base/divisor_index.hpp"
 #include "base/hash_index.hpp"
 #include "base/vectors.hpp"
+#include "markov/divisor_index.hpp"
 
 namespace orthofrac {
 namespace {
@@ -218,7 +218,7 @@ class Buchberger {
       for (size_t j = 0; j < k_; ++j) {
         if (sign > 0 ? own[j] > 0 : own[j] < 0) space.rows[count++] = index.above(j, 0);
       }
-      kernels_.keep_clear(bits.data(), {space.rows.data(), count}, 0, bits.size());
+      kernels_.keep_clear(bits.data(), {space.rows.data(), count}, bits.size());
     };
     set_first_bits(space.alive, element);
     clear_of(space.alive, tails_, -1);

@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
-#include "base/divisor_index.hpp"
 #include "base/vectors.hpp"
+#include "markov/divisor_index.hpp"
 
 namespace orthofrac {
 namespace {

@@ -8,13 +8,13 @@
 namespace orthofrac {
 namespace {
 
-constexpr int64_t kStepsPerBlock = 256;
+constexpr int64_t kStepsPerBlock = 80;
 constexpr size_t kMostBlockVariables = 2048;
 constexpr int64_t kStepsForWholeFiber = 30'000;
 /// By default, each run moves about this often between two draws.
-constexpr int64_t kTurnover = 16;
+constexpr int64_t kTurnover = 12;
 constexpr uint64_t kLeastThin = 16;
-constexpr uint64_t kPilotSteps = 200;
+constexpr uint64_t kPilotSteps = 400;
 constexpr uint64_t kBurnIn = 8;  // in draws
 
 class Gibbs {
@@ -64,7 +64,9 @@ class Gibbs {
     random.shuffle(std::span(open));
     Box box = block.box();
     std::vector<int32_t> chosen;
-    for (size_t kept = open.size(); kept > 0; kept = kept * 2 / 3) {
+    // One is frozen from the start, since renaming the levels throughout is no move worth listing.
+    const size_t most = open.size() - (open.size() > 4 && random.below(8) != 0 ? 1 : 0);
+    for (size_t kept = most; kept > 0; kept = kept * 2 / 3) {
       for (; open.size() > kept; open.pop_back()) block.freeze(open.back(), box);
       uint64_t count = 0;
       const auto pick = [&](const int32_t* solution) {
@@ -106,7 +108,7 @@ class Gibbs {
     Block::Freedom freedom(levels.size());
     size_t cells = 1;
     for (const size_t j : factors) {
-      const auto count = std::min<size_t>(levels[j], 2 + std::countr_zero(random.next()));
+      const auto count = std::min<size_t>(levels[j], 2 + std::countr_zero(random.next()) / 2);
       if (cells > 1 && cells * count * std::min<size_t>(request_.runs, 64) > kMostBlockVariables)
         break;
       cells *= count;
@@ -114,7 +116,7 @@ class Gibbs {
       std::iota(freedom[j].begin(), freedom[j].end(), Point{0});
       random.shuffle(std::span(freedom[j]));
       freedom[j].resize(count);
-      if (random.below(2) == 0) break;
+      if (random.below(cells == count ? 6 : 2) != 0) break;
     }
     return freedom;
   }

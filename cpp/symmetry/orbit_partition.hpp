@@ -14,11 +14,13 @@ class OrbitPartition {
   }
 
   void add(const Permutation& g) {
-    for (size_t p = 0; p < parent_.size(); ++p) {
-      const Point a = root(p);
-      const Point b = root(g[p]);
-      parent_[std::max(a, b)] = std::min(a, b);
-    }
+    for (size_t p = 0; p < parent_.size(); ++p) join(p, g[p]);
+  }
+
+  void join(size_t p, size_t q) {
+    const Point a = root(p);
+    const Point b = root(q);
+    parent_[std::max(a, b)] = std::min(a, b);
   }
 
   Point root(size_t p) {

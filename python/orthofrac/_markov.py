@@ -1,5 +1,7 @@
 """Markov bases: the moves between designs."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,6 +14,9 @@ from ._errors import IncompleteError
 from ._matrices import basis_equations, cyclotomic_matrix, fiber_equations
 from ._problem import Problem
 from ._sizes import check_runs, obstacle
+
+_MOST_LISTED = 12_000
+"""A fiber of up to this many designs is listed, and connected directly."""
 
 
 def markov_basis(
@@ -28,8 +33,8 @@ def markov_basis(
     """Moves that connect all the designs of each size, without a negative count on the way.
 
     A minimal Markov basis is not unique. With `forbid`, the moves avoid the forbidden points. With
-    `max_replicates`, they connect the designs within that bound, which takes more moves and, without
-    `runs`, far longer; pass the bound to :func:`walk` as `upper`.
+    `max_replicates`, they connect the designs within that bound, which takes more moves and far
+    longer; pass the bound to :func:`walk` as `upper`.
 
     Parameters
     ----------
@@ -40,9 +45,9 @@ def markov_basis(
     engine
         "native" (the default), or "4ti2", which uses one thread.
     runs
-        Only the moves that connect the designs of this many runs. The native engine never computes
-        those that are too large. A move is dropped if a bounded search shows that no design of
-        that size can make it.
+        Only moves that connect the designs of this many runs. For a small fiber the native engine
+        keeps just those that it needs. Otherwise it never computes those that are too large, and
+        drops those that a bounded search shows no design of that size can make.
     keep_size
         False gives the moves of Ã, which connect the designs of all sizes.
     time_limit, threads, progress
@@ -63,45 +68,63 @@ def markov_basis(
         raise ValueError("runs and keep_size need a Problem; a matrix is taken as it is")
     with Control(time_limit, threads, progress) as control:
         if isinstance(system, Problem):
-            equations, targets = _equations(system, form, runs, keep_size, worker is None)
-            allowed, bound = system.allowed(), system.max_replicates
+            equations = basis_equations(system, form, homogeneous=not keep_size)
+            width = math.prod(system.levels)
         else:
-            equations, targets = plain_matrix(system, form), None
-            allowed, bound = np.ones(equations.shape[1], bool), None
-        moves = np.zeros((0, len(allowed)), np.int64)
-        if runs and isinstance(system, Problem) and obstacle(normal_form(system), system, runs):
-            return moves
-        equations = np.delete(equations, np.flatnonzero(~allowed), axis=1)
-        count = int(allowed.sum())
-        if bound is not None and bound < (runs or UNBOUNDED):
-            # A slack for each point turns its bound into an equation (the Lawrence lifting).
-            rows, columns = equations.shape
-            bounded = [np.eye(count, columns, dtype=np.int64), np.eye(count, dtype=np.int64)]
-            equations = np.block([[equations, np.zeros((rows, count), np.int64)], bounded])
-            targets = None if targets is None else targets + [bound] * count
+            equations = plain_matrix(system, form)
+            width = equations.shape[1]
         try:
-            found = _core.markov(equations, targets, runs or 0, worker, control)
+            if not isinstance(system, Problem):
+                moves = _core.markov(equations, None, 0, worker, control)
+            elif runs is not None:
+                moves = _fiber_moves(system, runs, worker, control)
+            elif keep_size:  # cyclotomic rows alone leave the size free
+                sized = np.vstack([equations, np.ones(width, np.int64)])
+                moves = _restricted(system, sized, None, 0, worker, control)
+            else:
+                # Without the column of λ, the full factorial is a simple move that adds everywhere.
+                free = equations if worker else cyclotomic_matrix(system)
+                moves = _restricted(system, free, None, 0, worker, control)
         except IncompleteError:
-            raise control.incomplete("the Markov basis", moves) from None
+            raise control.incomplete("the Markov basis", np.empty((0, width), np.int64)) from None
+    return _ordered(moves)
+
+
+def _fiber_moves(problem: Problem, runs: int, worker: str | None, control: Control) -> IntArray:
+    points = math.prod(problem.levels)
+    if obstacle(normal_form(problem), problem, runs):
+        return np.empty((0, points), np.int64)
+    equations, targets = fiber_equations(problem, runs)
+    if worker is None and _MOST_LISTED:
+        stream = _core.FiberStream(equations, targets, problem._upper(), runs, control)
+        designs = stream.next(_MOST_LISTED + 1, control)
+        if len(designs) <= _MOST_LISTED:
+            return _core.connecting_moves(designs, control)
+    return _restricted(problem, equations, targets.tolist(), runs, worker, control)
+
+
+def _restricted(
+    problem: Problem,
+    equations: IntArray,
+    targets: list[int] | None,
+    runs: int,
+    worker: str | None,
+    control: Control,
+) -> IntArray:
+    """The moves that respect `forbid` and `max_replicates`; with `targets`, those of one fiber."""
+    allowed, bound = problem.allowed(), problem.max_replicates or UNBOUNDED
+    equations = np.delete(equations, np.flatnonzero(~allowed), axis=1)
+    count = int(allowed.sum())
+    if bound < (runs or UNBOUNDED):
+        # A slack for each point turns its bound into an equation (the Lawrence lifting).
+        rows, columns = equations.shape
+        bounded = [np.eye(count, columns, dtype=np.int64), np.eye(count, dtype=np.int64)]
+        equations = np.block([[equations, np.zeros((rows, count), np.int64)], bounded])
+        targets = None if targets is None else targets + [bound] * count
+    found = _core.markov(equations, targets, runs, worker, control)
     moves = np.zeros((len(found), len(allowed)), np.int64)
     moves[:, allowed] = found[:, :count]
-    return _ordered(moves if bound is None else moves[(np.abs(moves) <= bound).all(axis=1)])
-
-
-def _equations(
-    problem: Problem, form: str, runs: int | None, keep_size: bool, native: bool
-) -> tuple[IntArray, list[int] | None]:
-    """The matrix whose kernel holds the moves, and the targets of the fiber if there is one."""
-    equations = basis_equations(problem, form, homogeneous=not keep_size)
-    if not keep_size:
-        # Without the column of λ, the full factorial is a simple move that adds to every point.
-        return (cyclotomic_matrix(problem) if native else equations), None
-    if runs is not None:
-        rows, targets = fiber_equations(problem, runs)
-        return rows, targets.tolist()
-    if (equations < 0).any():  # cyclotomic rows leave the size free
-        equations = np.vstack([equations, np.ones_like(equations[0])])
-    return equations, None
+    return np.compress((np.abs(moves) <= bound).all(axis=1), moves, axis=0)
 
 
 def _ordered(moves: IntArray) -> IntArray:

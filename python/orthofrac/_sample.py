@@ -15,7 +15,7 @@ from ._problem import Problem, require_problem
 from ._sizes import check_runs, infeasible, obstacle
 from ._structure import extension_order, request_of
 
-_EXACT_BUDGET = 20_000
+_EXACT_BUDGET = 10_000
 """The steps of the search for classes that "auto" finds affordable."""
 
 _WHOLE_BLOCK = True
@@ -49,7 +49,7 @@ def sample(
     start
         Where the chains begin: a Design, its runs, or its counts. By default one is searched for.
     thin
-        The steps between two draws of a chain. By default, enough for each run to move about 16
+        The steps between two draws of a chain. By default, enough for each run to move about 12
         times, which leaves the draws all but independent. :func:`mixing` checks that.
 
     Returns
@@ -96,7 +96,7 @@ def sample(
                 with control.on_one_thread():
                     origin = _core.some_design(request, key, control)
             else:
-                origin = draws[:0, 0] if first is None else first[:, order]
+                origin = np.empty((0, len(order)), np.int64) if first is None else first[:, order]
             if not len(origin):
                 raise infeasible(problem, runs, "an exhaustive search finds none")
             proved = _core.sample_by_chain(

@@ -85,7 +85,8 @@ def walk(
         generated at each step as by :func:`feasible_moves`. Unless `exchange` is all the runs they
         may not reach every design, and a :class:`ConnectivityWarning` says so.
     steps
-        The number of steps, including those that stay in place.
+        The number of steps, including those that stay in place. A Metropolis step looks at a
+        random 256 of the moves, so with a long list most steps stay.
     upper
         A bound on the counts: a number, or one for each point.
     thin

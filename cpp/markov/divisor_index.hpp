@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-
 #include "base/threshold_index.hpp"
 
 namespace orthofrac {
@@ -63,30 +61,6 @@ class DivisorIndex {
       if (hit < stop) return hit;
     }
     return end;
-  }
-
-  /// The candidates within one block.
-  struct Block {
-    size_t first;
-    size_t count;
-    std::array<uint64_t, kBlockWords> bits;
-  };
-
-  /// All candidates, by the blocks that have any.
-  void collect(const Query& query, std::vector<Block>& blocks, const Kernels& kernels) const {
-    blocks.clear();
-    for (size_t b = 0; b < common_.size(); ++b) {
-      if ((common_[b] & query.absent) != 0) continue;
-      Block& block = blocks.emplace_back();
-      block.first = b * kBlockBits;
-      for (size_t word = 0; word < kBlockWords; ++word) {
-        const size_t left = size() - std::min(size(), block.first + (64 * word));
-        block.bits[word] = left >= 64 ? ~uint64_t{0} : (uint64_t{1} << left) - 1;
-      }
-      block.count = kernels.keep_clear(block.bits.data(), {query.rows.data(), query.count},
-                                       b * kBlockWords, (b + 1) * kBlockWords);
-      if (block.count == 0) blocks.pop_back();
-    }
   }
 
  private:
