@@ -26,6 +26,7 @@ ENDLESS = {
     "moves": "of.markov_basis(of.Problem('2^7'), **options)",
     "exact": "of.sample(of.Problem('9^3'), 81, 1, method='exact', **options)",
     "chain": "of.sample(of.Problem('9^3'), 81, 2, thin=10**12, **options)",
+    "find": "of.find(of.Problem('10^5'), 100, **options)",
     "classes": "of.isomorphism_classes(of.Problem('2^30'), 32, **options)",
     "series": "of.isomorphism_series(of.Problem('2^9'), 32, **options)",
     "count": "of.count_designs(of.Problem('9^3'), 81, **options)",
@@ -65,9 +66,10 @@ def scratch(tmp_path, monkeypatch):
 @endless
 @pytest.mark.parametrize("seconds", [0, 0.2])
 def test_time_limit(call, seconds):
-    with pytest.raises(of.IncompleteError, match="time limit") as caught:
+    with pytest.raises(of.IncompleteError, match="time") as caught:
         run(call, time_limit=seconds)
-    assert pickle.loads(pickle.dumps(caught.value)).partial is not None
+    partial = pickle.loads(pickle.dumps(caught.value)).partial
+    assert (partial is None) == (call == ENDLESS["find"])
 
 
 def test_a_partial_basis_holds_true_elements():

@@ -61,6 +61,7 @@ void bind_control(py::module_& module);
 void bind_factorial(py::module_& module);
 void bind_bases(py::module_& module);
 void bind_classes(py::module_& module);
+void bind_construct(py::module_& module);
 void bind_fiber(py::module_& module);
 void bind_sample(py::module_& module);
 

@@ -25,6 +25,12 @@ void bind_factorial(py::module_& module) {
         const IntMatrix runs = to_matrix(array);
         return released(control, [&](Run& run) { return agreement_counts(runs, weights, run); });
       });
+  module.def("worst_confounding",
+             [](const Array& array, const IntVector& levels, size_t length, py::handle control) {
+               const IntMatrix runs = to_matrix(array);
+               return released(
+                   control, [&](Run& run) { return worst_confounding(runs, levels, length, run); });
+             });
   module.def("is_coset", [](const Array& runs, const IntVector& levels) {
     return is_coset(to_matrix(runs), levels);
   });

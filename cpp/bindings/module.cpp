@@ -6,6 +6,7 @@ PYBIND11_MODULE(_core, module) {
   orthofrac::bindings::bind_factorial(module);
   orthofrac::bindings::bind_bases(module);
   orthofrac::bindings::bind_classes(module);
+  orthofrac::bindings::bind_construct(module);
   orthofrac::bindings::bind_fiber(module);
   orthofrac::bindings::bind_sample(module);
 }

@@ -1,7 +1,6 @@
 #include "bindings/convert.hpp"
 #include "sample/chain.hpp"
 #include "sample/exact.hpp"
-#include "sample/start.hpp"
 
 namespace orthofrac::bindings {
 
@@ -26,11 +25,6 @@ void bind_sample(py::module_& module) {
                  return sample_by_chain(request, first, {seed, thin, whole_block}, out, run);
                });
              });
-  module.def("some_design", [](const Request& request, uint64_t seed, py::handle control) {
-    const auto design =
-        released(control, [&](Run& run) { return some_design(request, seed, run); });
-    return to_array(design ? runs_of(*design) : IntMatrix(0, request.levels().size()));
-  });
 }
 
 }  // namespace orthofrac::bindings

@@ -15,6 +15,8 @@ namespace {
 /// symmetry is faster, unless the list is short.
 constexpr int64_t kMostListedOrder = 600;
 constexpr size_t kFewLevelSets = 64;
+/// Work is counted in units of about a nanosecond.
+constexpr int64_t kWorkPerStep = 20'000;
 /// Each image that is not pruned costs a canonical form, so pruning is worth much effort.
 constexpr int kLeaderEffort = 200'000;
 
@@ -46,6 +48,10 @@ class ClassSearch {
         seen_(factors_),
         most_copies_(factors_, request.runs),
         spaces_(run.threads()) {
+    for (Workspace& space : spaces_) {
+      space.work =
+          options.budget > 0 ? static_cast<int64_t>(options.budget) * kWorkPerStep : kUnbounded;
+    }
     if (options.first_reported == 0) most_copies_ = request.most_copies();
     for (size_t k = 1; k <= factors_; ++k) {
       std::vector<size_t> columns(k);
@@ -79,13 +85,13 @@ class ClassSearch {
     Fraction child;
     Fraction canonical;
     std::vector<size_t> ties;
-    uint64_t steps = 0;
+    int64_t work = 0;
   };
 
-  /// A step of a labelling is about as long as a tenth of any other.
   void spend(size_t worker) {
     Workspace& space = spaces_[worker];
-    if (options_.budget > 0 && ++space.steps + (space.labeller.steps() / 10) > options_.budget)
+    space.work -= kWorkPerStep / 4;
+    if (space.work < static_cast<int64_t>(space.labeller.steps()) * kWorkPerStep / 10)
       throw OverBudget();
   }
 
@@ -95,13 +101,15 @@ class ClassSearch {
     Parent& parent = *shared;
     const Fraction& design = parent.design;
     const size_t placed = design.points.columns();
+    int64_t& work = spaces_[worker].work;
     const bool small_group = parent.order <= kMostListedOrder;
     if (parent.sets) {
+      work -= static_cast<int64_t>(parent.sets->size());
       parent.sets = parent.sets->narrowed(request_, design, run_.kernels());
       if (parent.sets->size() == 0) return;
     } else if (options_.level_sets && plain() && request_.runs <= 64 && request_.strength > 1 &&
                placed > request_.strength && small_group) {
-      parent.sets = LevelSets::search(request_, design, run_);
+      parent.sets = LevelSets::search(request_, design, run_, work);
     }
     if (plain()) {
       parent.ranking = std::make_unique<FactorRanking>(design, request_.levels(), request_.runs);
@@ -111,11 +119,12 @@ class ClassSearch {
       return;
     }
     MetExtensions met(parent.generators, design.copies.size(), request_.levels()[placed]);
-    parent.sets->for_each_factor(design, run_, [&](const int32_t* solution) {
+    parent.sets->for_each_factor(design, run_, work, [&](const int32_t* solution) {
       if (parent.ranking->leads(solution, spaces_[worker].ties) && met.insert(solution)) {
         consider(parent, solution, false, stack, worker);
       }
     });
+    spend(worker);  // the listing ends early if the work runs out
   }
 
   /// The automorphisms that keep the next factor in place, on the variables of its extension and
@@ -160,6 +169,7 @@ class ClassSearch {
   void continue_search(const std::shared_ptr<Parent>& parent, Branch branch, Stack& stack,
                        size_t worker) {
     const Propagator& propagator = *parent->propagator;
+    spaces_[worker].work -= kWorkPerStep / 2;
     const auto solution = step(
         std::move(branch), propagator, [&](const Box& box) { return propagator.choose(box); },
         [](const Box&) { return false; },
@@ -184,12 +194,14 @@ class ClassSearch {
   /// Unless `may_repeat`, no other solution that is considered is an image of this one.
   void consider(Parent& parent, const int32_t* solution, bool may_repeat, Stack& stack,
                 size_t worker) {
-    auto& [labeller, child, canonical, ties, steps] = spaces_[worker];
+    auto& [labeller, child, canonical, ties, work] = spaces_[worker];
     spend(worker);
     const size_t factor = parent.design.points.columns();
     extend(parent.design, solution, request_.levels()[factor], child);
+    if (options_.admit)
+      work -= static_cast<int64_t>(4 * child.copies.size() * child.points.entries().size());
     const int64_t copies = std::ranges::max(child.copies);
-    if (copies > most_copies_[factor]) return;
+    if (copies > most_copies_[factor] || (options_.admit && !options_.admit(child))) return;
     const CanonicalForm& form = forms_[factor];
     const Labelling& labelling = labeller.label(form.structure(), child, run_);
     if (plain() && !is_canonical_step(labelling, factor, ties)) return;

@@ -22,6 +22,9 @@ struct ClassOptions {
   /// If positive, the search throws OverBudget after this many steps. On one thread that does not
   /// depend on the machine.
   uint64_t budget = 0;
+  /// If set, a design of the leading factors that fails it is neither reported nor extended. It
+  /// must judge isomorphic designs alike.
+  std::function<bool(const Fraction&)> admit = nullptr;
 };
 
 /// Finds each isomorphism class once, by adding one factor after another, depth first.

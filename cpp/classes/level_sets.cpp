@@ -78,6 +78,8 @@ class SetSearch {
     return true;
   }
 
+  int64_t work() const { return static_cast<int64_t>(nodes_ * 4 * (4 + of_run_[0].size())); }
+
   std::vector<uint64_t> sets() && {
     for (size_t i = 0; i < copies_.size(); ++i) {
       const uint64_t all = low_ones(copies_[i]);
@@ -121,12 +123,13 @@ class SetSearch {
 /// Covers the runs with disjoint sets. Levels appear in order, and rise along the copies of a run.
 class Partitioner {
  public:
-  Partitioner(const Fraction& design, size_t levels, Run& run,
+  Partitioner(const Fraction& design, size_t levels, Run& run, int64_t& work,
               const std::function<void(const int32_t*)>& visit)
       : chosen_(levels),
         pools_(levels),
         solution_(design.copies.size() * levels),
         run_(run),
+        work_(work),
         visit_(visit) {
     for (size_t i = 0; i < design.copies.size(); ++i) {
       repeats_ |= (low_ones(design.copies[i]) - 1) << distinct_.size();
@@ -140,6 +143,7 @@ class Partitioner {
       const uint64_t now = covered | set;
       if ((set & first) == 0 || (((now & repeats_) >> 1) & ~now) != 0) continue;
       if (++steps_ % 256 == 0) run_.check();
+      if ((work_ -= level + 2 == chosen_.size() ? 200 : 2 * pool.size()) < 0) return;
       chosen_[level] = set;
       if (level + 2 == chosen_.size()) {
         chosen_.back() = low_ones(static_cast<int64_t>(distinct_.size())) & ~now;
@@ -174,6 +178,7 @@ class Partitioner {
   std::vector<std::vector<uint64_t>> pools_;
   std::vector<int32_t> solution_;
   Run& run_;
+  int64_t& work_;
   const std::function<void(const int32_t*)>& visit_;
   uint64_t steps_ = 0;
 };
@@ -181,10 +186,12 @@ class Partitioner {
 }  // namespace
 
 std::shared_ptr<const LevelSets> LevelSets::search(const Request& request, const Fraction& design,
-                                                   Run& run) {
+                                                   Run& run, int64_t& work) {
   const auto levels = static_cast<size_t>(request.levels()[design.points.columns()]);
   SetSearch search(quotas_of(request, design, false), design.copies, run);
-  if (!search.decide(0, 0, 1)) return nullptr;
+  const bool whole = search.decide(0, 0, 1);
+  work -= search.work();
+  if (!whole) return nullptr;
   std::vector<uint64_t> sets = std::move(search).sets();
   if (levels == 2) sets.resize(run.kernels().keep_overlapping(sets, 1, 1));
   return std::make_shared<LevelSets>(levels, std::move(sets));
@@ -200,9 +207,9 @@ std::shared_ptr<const LevelSets> LevelSets::narrowed(const Request& request, con
   return std::make_shared<LevelSets>(levels_, std::move(sets));
 }
 
-void LevelSets::for_each_factor(const Fraction& design, Run& run,
+void LevelSets::for_each_factor(const Fraction& design, Run& run, int64_t& work,
                                 const std::function<void(const int32_t*)>& visit) const {
-  Partitioner(design, levels_, run, visit).cover(0, 0, sets_);
+  Partitioner(design, levels_, run, work, visit).cover(0, 0, sets_);
 }
 
 }  // namespace orthofrac

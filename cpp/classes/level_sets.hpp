@@ -16,19 +16,27 @@ namespace orthofrac {
 /// distinct runs, an order that `extend` keeps. With two levels, only sets with run 0 are listed.
 class LevelSets {
  public:
+  // `work` is reduced by the effort spent, in units of about a nanosecond.
+
   /// Null if there are too many.
   static std::shared_ptr<const LevelSets> search(const Request& request, const Fraction& design,
-                                                 Run& run);
+                                                 Run& run, int64_t& work);
 
   /// The sets for `design`, which extends this list's array by one factor.
   std::shared_ptr<const LevelSets> narrowed(const Request& request, const Fraction& design,
                                             const Kernels& kernels) const;
 
+  LevelSets shuffled(Random& random) const {
+    LevelSets copy = *this;
+    random.shuffle(std::span(copy.sets_));
+    return copy;
+  }
+
   size_t size() const { return sets_.size(); }
 
   /// Calls `visit` with extensions of the design, as solutions for `extend`: at least one of each,
-  /// up to the names of the new levels.
-  void for_each_factor(const Fraction& design, Run& run,
+  /// up to the names of the new levels. It stops early if `work` becomes negative.
+  void for_each_factor(const Fraction& design, Run& run, int64_t& work,
                        const std::function<void(const int32_t*)>& visit) const;
 
   LevelSets(size_t levels, std::vector<uint64_t> sets) : levels_(levels), sets_(std::move(sets)) {}

@@ -40,7 +40,57 @@ std::vector<Tally> tally_pairs(const IntMatrix& points, const IntVector& copies,
   return tallies;
 }
 
+/// Goes through the sets of factors, numbering the combinations of each on the way down.
+class Confounding {
+ public:
+  Confounding(const Matrix<int32_t>& columns, const IntVector& levels, size_t length, Run& run)
+      : columns_(columns), levels_(levels), cells_(length + 1, columns.columns()), run_(run) {}
+
+  double worst_with(size_t factor, size_t depth, int64_t count, int64_t fewest) {
+    run_.check();
+    const size_t runs = columns_.columns();
+    count *= levels_[factor];
+    fewest = std::min(fewest, levels_[factor]);
+    int64_t* cells = cells_[depth + 1];
+    for (size_t i = 0; i < runs; ++i)
+      cells[i] = (cells_[depth][i] * levels_[factor]) + columns_[factor][i];
+    if (depth + 2 < cells_.rows()) {
+      double worst = 0;
+      for (size_t next = factor + 1; next < levels_.size(); ++next) {
+        worst = std::max(worst, worst_with(next, depth + 1, count, fewest));
+      }
+      return worst;
+    }
+    run_.require_memory(4.0 * static_cast<double>(count), "a table of counts", "use fewer levels");
+    table_.assign(count, 0);
+    int64_t squares = 0;
+    for (size_t i = 0; i < runs; ++i) squares += (2 * int64_t{table_[cells[i]]++}) + 1;
+    const auto size = static_cast<double>(runs) * static_cast<double>(runs);
+    return ((static_cast<double>(count) * static_cast<double>(squares)) - size) /
+           (size * static_cast<double>(fewest - 1));
+  }
+
+ private:
+  const Matrix<int32_t>& columns_;
+  const IntVector& levels_;
+  IntMatrix cells_;
+  std::vector<int32_t> table_;
+  Run& run_;
+};
+
 }  // namespace
+
+double worst_confounding(const IntMatrix& runs, const IntVector& levels, size_t length, Run& run) {
+  Matrix<int32_t> columns(levels.size(), runs.rows());
+  for (size_t i = 0; i < runs.rows(); ++i) {
+    for (size_t j = 0; j < levels.size(); ++j) columns[j][i] = static_cast<int32_t>(runs[i][j]);
+  }
+  std::vector<double> worst(levels.size());
+  run.for_each(levels.size(), [&](size_t first, size_t) {
+    worst[first] = Confounding(columns, levels, length, run).worst_with(first, 0, 1, levels[first]);
+  });
+  return std::ranges::max(worst);
+}
 
 std::map<int64_t, int64_t> agreement_counts(const IntMatrix& runs, const IntVector& weights,
                                             Run& run) {

@@ -11,6 +11,10 @@ namespace orthofrac {
 std::map<int64_t, int64_t> agreement_counts(const IntMatrix& runs, const IntVector& weights,
                                             Run& run);
 
+/// The greatest word length of any `length` factors, over the fewest degrees of freedom among them.
+/// All smaller sets must be balanced.
+double worst_confounding(const IntMatrix& runs, const IntVector& levels, size_t length, Run& run);
+
 /// Whether the runs are distinct and form a coset of a subgroup of the product of cyclic groups.
 bool is_coset(const IntMatrix& runs, const IntVector& levels);
 

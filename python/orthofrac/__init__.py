@@ -22,6 +22,8 @@ from ._errors import (
     OrthofracError,
     TooLargeError,
 )
+from ._find import RunSizes, find, run_sizes
+from ._found import FoundDesign
 from ._hilbert import hilbert_basis, hilbert_orbits
 from ._markov import markov_basis
 from ._matrices import cyclotomic_matrix, margins_matrix, strata_matrix
@@ -39,6 +41,7 @@ __all__ = [
     "ConnectivityWarning",
     "Design",
     "EngineError",
+    "FoundDesign",
     "IncompleteError",
     "InfeasibleError",
     "Mixing",
@@ -46,6 +49,7 @@ __all__ = [
     "Polynomial",
     "Problem",
     "Progress",
+    "RunSizes",
     "Sudoku",
     "TooLargeError",
     "coefficients_from_strata",
@@ -53,6 +57,7 @@ __all__ = [
     "cyclotomic_matrix",
     "enumerate_designs",
     "feasible_moves",
+    "find",
     "hilbert_basis",
     "hilbert_orbits",
     "isomorphism_classes",
@@ -61,6 +66,7 @@ __all__ = [
     "margins_matrix",
     "markov_basis",
     "mixing",
+    "run_sizes",
     "sample",
     "strata_from_coefficients",
     "strata_matrix",

@@ -45,6 +45,13 @@ class Conditions:
         for prime in {p for n in set(self.levels) for p in prime_factors(n)}:
             powers = sorted(math.gcd(n, prime**20) for n in self.levels)
             step *= math.prod(powers[len(powers) - self.strength :])
+        for alpha in self.terms():
+            # Roots of unity of a prime power's order cancel only in whole cycles of that prime.
+            order = math.lcm(
+                *(n // math.gcd(a, n) for a, n in zip(alpha, self.levels, strict=True))
+            )
+            if len(primes := prime_factors(order)) == 1:
+                step = math.lcm(step, primes[0])
         return math.lcm(step, *(math.prod(self.levels[j] for j in s) for s in self.projections))
 
     def rao_bound(self) -> int:

@@ -15,6 +15,7 @@ from ._arguments import choice, integer
 from ._errors import IncompleteError
 
 _BAR_DELAY = 1.0  # seconds
+_REPORT_INTERVAL = 0.05
 _MOST_THREADS = 1024
 
 
@@ -80,6 +81,7 @@ class Control:
         self._time_limit = math.inf if time_limit is None else float(time_limit)
         self._progress = progress
         self._start = time.monotonic()
+        self._next_report = self._start + _REPORT_INTERVAL
         self._bar: Any = None
 
     def __enter__(self) -> Self:
@@ -109,6 +111,24 @@ class Control:
             yield
         finally:
             self.threads = threads
+
+    @contextlib.contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        """A shorter time limit for one stage."""
+        whole = self._time_limit
+        self._time_limit = min(whole, time.monotonic() - self._start + seconds)
+        try:
+            yield
+        finally:
+            self._time_limit = whole
+
+    def check(self, stage: str) -> None:
+        """For loops in Python: reports progress, and raises if time has run out."""
+        if time.monotonic() >= self._next_report:
+            self.report(stage, 0, 0)
+            self._next_report = time.monotonic() + _REPORT_INTERVAL
+        if self.seconds_left() <= 0:
+            raise self.incomplete("the search", None)
 
     def incomplete(self, what: str, partial: object) -> IncompleteError:
         return IncompleteError(

@@ -129,4 +129,50 @@ def sample_by_chain(
     control: Control,
     /,
 ) -> bool: ...
-def some_design(request: Request, seed: int, control: Control, /) -> IntArray: ...
+def random_design(request: Request, effort: int, seed: int, control: Control, /) -> IntArray: ...
+
+class Landscape:
+    def __init__(
+        self,
+        levels: Sequence[int],
+        weights: Sequence[int],
+        imbalance: IntArray,
+        aberration: Sequence[float],
+        balanced: int,
+        runs: int,
+        fixed: IntArray,
+        forbidden: Sequence[Sequence[tuple[int, int]]],
+        /,
+    ) -> None: ...
+
+class Annealing:
+    def __init__(
+        self,
+        actions: Sequence[IntArray],
+        start: IntArray,
+        greed: float,
+        hot: float,
+        cold: float,
+        work: int,
+        seed: int,
+        /,
+    ) -> None: ...
+
+def anneal(
+    landscape: Landscape, annealings: Sequence[Annealing], control: Control, /
+) -> list[IntArray]: ...
+def greedy_array(request: Request, work: int, seed: int, control: Control, /) -> IntArray: ...
+def search_classes(
+    request: Request,
+    counted: Sequence[int],
+    pattern: Sequence[int],
+    length: int,
+    still_to_come: Sequence[int],
+    budget: int,
+    control: Control,
+    /,
+) -> tuple[IntArray, bool]: ...
+def widest_solution(equations: IntArray, control: Control, /) -> list[int]: ...
+def worst_confounding(
+    runs: IntArray, levels: Sequence[int], length: int, control: Control, /
+) -> float: ...

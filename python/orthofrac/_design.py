@@ -196,6 +196,42 @@ class Design:
         """The largest t such that every set of t factors is balanced."""
         return next((t for t, words in enumerate(self.gwlp()[1:]) if words), len(self.levels))
 
+    def generalized_resolution(
+        self,
+        *,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        progress: ProgressOption = None,
+    ) -> float:
+        """Grömping and Xu's (2014): R + 1 - r, infinite for a full factorial.
+
+        R is the strength plus one, and r² the greatest A_R of any R factors, over the fewest
+        degrees of freedom among them.
+        """
+        with Control(time_limit, threads, progress) as control:
+            if self._word_lengths is None:
+                self._word_lengths = word_lengths(self._array, self.levels, control)
+            length = self.strength() + 1
+            if length > len(self.levels):
+                return math.inf
+            return (
+                length
+                + 1
+                - math.sqrt(_core.worst_confounding(self._array, self.levels, length, control))
+            )
+
+    def d_efficiency(self) -> float:
+        """For the main effects: 1 if they are orthogonal, and 0 if they cannot be estimated."""
+        if sum(self.levels) - len(self.levels) >= len(self):
+            return 0.0
+        columns = [np.ones((len(self), 1))]
+        for codes, n in zip(self._array.T, self.levels, strict=True):
+            contrasts = np.linalg.qr(np.ones((n, 1)), mode="complete").Q[:, 1:]
+            columns.append(math.sqrt(n) * contrasts[codes])
+        model = np.hstack(columns)
+        spectrum = np.linalg.eigvalsh(model.T @ model / len(self))
+        return 0.0 if spectrum[0] < 1e-10 else min(1.0, math.exp(np.log(spectrum).mean()))
+
     def is_regular(self) -> bool:
         """Whether the runs are distinct and form a coset of a subgroup of Z_n1 × … × Z_nm.
 
@@ -206,10 +242,8 @@ class Design:
     def satisfies(self, problem: Problem) -> bool:
         """Whether the design meets all of a problem's conditions. Factors match by position."""
         self._require_levels(problem)
-        for combination in problem._forbid:
-            factors, levels = zip(*combination, strict=True)
-            if (self._array[:, factors] == levels).all(axis=1).any():
-                return False
+        if self._runs_forbidden(problem):
+            return False
         if problem.max_replicates is not None:
             _, copies = np.unique(self._array, axis=0, return_counts=True)
             if copies.max() > problem.max_replicates:
@@ -228,7 +262,7 @@ class Design:
         time_limit: float | None = None,
         threads: int | None = None,
         progress: ProgressOption = None,
-    ) -> Self:
+    ) -> "Design":
         """The one member of the design's isomorphism class that stands for all, with sorted runs.
 
         The group is the problem's. Without a problem it permutes each factor's levels, and factors
@@ -236,7 +270,7 @@ class Design:
         """
         with Control(time_limit, threads, progress) as control:
             runs, _ = self._labelled(problem, control)
-        return self._of(runs, self._factors)
+        return Design._of(runs, self._factors)
 
     def automorphism_order(
         self,
@@ -287,6 +321,13 @@ class Design:
             raise ValueError(
                 f"problem has the levels {problem.levels}, and the design {self.levels}"
             )
+
+    def _runs_forbidden(self, problem: Problem) -> bool:
+        for combination in problem._forbid:
+            factors, levels = zip(*combination, strict=True)
+            if (self._array[:, factors] == levels).all(axis=1).any():
+                return True
+        return False
 
     def _centres_all(self, factors: tuple[int, ...]) -> bool:
         """Whether every term in exactly these factors is centred."""

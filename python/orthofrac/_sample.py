@@ -1,5 +1,6 @@
 """Uniform random designs."""
 
+import itertools
 import warnings
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arguments import UNBOUNDED, IntArray, Seed, choice, core_seed, integer, rectangular
 from ._conditions import normal_form
+from ._construct.portfolio import Size
+from ._construct.task import Task
 from ._control import Control, ProgressOption
 from ._design import Design
 from ._errors import ConnectivityWarning, IncompleteError, TooLargeError
@@ -93,8 +96,7 @@ def sample(
             if outcome == _core.Sampled.done:
                 return draws
             if outcome == _core.Sampled.over_budget and first is None:
-                with control.on_one_thread():
-                    origin = _core.some_design(request, key, control)
+                origin = _some_design(problem, runs, request, order, key, control)
             else:
                 origin = np.empty((0, len(order)), np.int64) if first is None else first[:, order]
             if not len(origin):
@@ -112,6 +114,28 @@ def sample(
             stacklevel=2,
         )
     return draws
+
+
+def _some_design(
+    problem: Problem,
+    runs: int,
+    request: _core.Request,
+    order: list[int],
+    key: int,
+    control: Control,
+) -> IntArray:
+    """A start, with its factors in `order`; no rows if there is none."""
+    nothing = np.empty((0, len(order)), np.int64)
+    size = Size(Task(problem, len(order), nothing, control, np.random.default_rng(key)), runs)
+    size.construct()
+    for turn in itertools.count():
+        if not size.open:
+            break
+        found = _core.random_design(request, 50_000 * 2**turn, key ^ turn, control)
+        if len(found):
+            return found
+        size.work()
+    return nothing if size.design is None else size.design[:, order]
 
 
 def _start(start: Design | ArrayLike, problem: Problem, runs: int) -> IntArray:

@@ -25,6 +25,11 @@ def obstacle(conditions: Conditions, problem: Problem, runs: int) -> str | None:
         return f"balance needs a multiple of {step} runs"
     if runs < (bound := conditions.rao_bound()):
         return f"Rao's bound asks for at least {bound} runs"
+    if problem._interactions:
+        effects = {*problem._interactions, *((j,) for j in range(len(problem.levels)))}
+        unknowns = 1 + sum(math.prod(problem.levels[j] - 1 for j in effect) for effect in effects)
+        if runs < unknowns:
+            return f"the mean, the main effects and the interactions need at least {unknowns} runs"
     if runs > (most := (problem.max_replicates or runs) * math.prod(problem.levels)):
         return f"max_replicates allows at most {most} runs"
     return None

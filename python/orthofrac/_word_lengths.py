@@ -32,7 +32,7 @@ def word_lengths(runs: IntArray, levels: Sequence[int], control: Control) -> tup
 
     sums = {number: np.array([count], dtype=object) for number, count in pairs.items()}
     for n, size in groups.items():
-        products = {a: _product(n, a, size - a) for a in {number % (size + 1) for number in sums}}
+        products = {a: krawtchouk(n, a, size - a) for a in {number % (size + 1) for number in sums}}
         folded: dict[int, Any] = {}
         for number, polynomial in sums.items():
             rest, agreements = divmod(number, size + 1)
@@ -41,7 +41,9 @@ def word_lengths(runs: IntArray, levels: Sequence[int], control: Control) -> tup
     return tuple(Fraction(total, len(runs) ** 2) for total in sums[0])
 
 
-def _product(n: int, agreements: int, differences: int) -> NDArray[Any]:
+def krawtchouk(n: int, agreements: int, differences: int) -> NDArray[Any]:
+    """The coefficients of (1 + (n - 1) t)^agreements (1 - t)^differences."""
+
     def power(ratio: int, exponent: int) -> NDArray[Any]:
         return np.array([math.comb(exponent, k) * ratio**k for k in range(exponent + 1)], object)
 

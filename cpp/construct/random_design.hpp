@@ -12,8 +12,8 @@ namespace orthofrac {
 std::optional<Fraction> random_extension(const Request& request, const Fraction& design,
                                          int64_t& steps, Random& random);
 
-/// Some design, by random extensions and then, if they keep failing, by exhaustive search. None
-/// means that none exists. The same seed gives the same design on one thread.
-std::optional<Fraction> some_design(const Request& request, uint64_t seed, Run& run);
+/// A design by random extensions, turning back at dead ends, if `effort` steps find one.
+std::optional<Fraction> random_design(const Request& request, int64_t effort, Random& random,
+                                      Run& run);
 
 }  // namespace orthofrac

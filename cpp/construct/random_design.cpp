@@ -1,35 +1,10 @@
-#include "sample/start.hpp"
+#include "construct/random_design.hpp"
 
 #include <numeric>
 
-#include "classes/class_search.hpp"
 #include "fiber/bounded_search.hpp"
 
 namespace orthofrac {
-namespace {
-
-struct FoundOne : std::exception {};
-
-std::optional<Fraction> random_design(const Request& request, int64_t effort, Random& random,
-                                      Run& run) {
-  std::vector<Fraction> stages{{.points = {1, 0}, .copies = {request.runs}}};
-  while (stages.size() <= request.levels().size()) {
-    run.check();
-    const int64_t allowed = 1000 + (20 * static_cast<int64_t>(stages.back().copies.size()));
-    int64_t steps = allowed;
-    if (auto next = random_extension(request, stages.back(), steps, random)) {
-      stages.push_back(std::move(*next));
-    } else {
-      do {
-        if (stages.size() > 1) stages.pop_back();
-      } while (random.below(2) == 0);
-    }
-    if ((effort -= 100 + allowed - steps) < 0) return std::nullopt;
-  }
-  return stages.back();
-}
-
-}  // namespace
 
 std::optional<Fraction> random_extension(const Request& request, const Fraction& design,
                                          int64_t& steps, Random& random) {
@@ -70,30 +45,23 @@ std::optional<Fraction> random_extension(const Request& request, const Fraction&
   return result;
 }
 
-std::optional<Fraction> some_design(const Request& request, uint64_t seed, Run& run) {
-  Random random(seed);
-  Request unmoved = request;
-  std::iota(unmoved.columns.begin(), unmoved.columns.end(), size_t{0});
-  std::optional<Fraction> found;
-  for (int64_t effort = 200'000; !found; effort *= 2) {
-    run.report("looking for a start", 0);
-    if ((found = random_design(request, effort, random, run))) break;
-    try {
-      find_classes(
-          unmoved, {.budget = static_cast<uint64_t>(effort / 16)},
-          [&](const Fraction& design, const BigInt&, size_t) {
-            found = design;
-            throw FoundOne();
-          },
-          run);
-      break;
-    } catch (const FoundOne&) {
-      break;
-    } catch (const OverBudget&) {
-      continue;
+std::optional<Fraction> random_design(const Request& request, int64_t effort, Random& random,
+                                      Run& run) {
+  std::vector<Fraction> stages{{.points = {1, 0}, .copies = {request.runs}}};
+  while (stages.size() <= request.levels().size()) {
+    run.check();
+    const int64_t allowed = 1000 + (20 * static_cast<int64_t>(stages.back().copies.size()));
+    int64_t steps = allowed;
+    if (auto next = random_extension(request, stages.back(), steps, random)) {
+      stages.push_back(std::move(*next));
+    } else {
+      do {
+        if (stages.size() > 1) stages.pop_back();
+      } while (random.below(2) == 0);
     }
+    if ((effort -= 100 + allowed - steps) < 0) return std::nullopt;
   }
-  return found;
+  return stages.back();
 }
 
 }  // namespace orthofrac

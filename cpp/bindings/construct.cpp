@@ -1,0 +1,71 @@
+#include "bindings/convert.hpp"
+#include "construct/anneal.hpp"
+#include "construct/exhaustive.hpp"
+#include "construct/greedy.hpp"
+#include "construct/random_design.hpp"
+#include "lattice/positive.hpp"
+
+namespace orthofrac::bindings {
+namespace {
+
+Landscape make_landscape(const IntVector& levels, const IntVector& weights, const Array& imbalance,
+                         const std::vector<double>& aberration, int64_t balanced, size_t runs,
+                         const Array& fixed, const std::vector<Request::Combination>& forbidden) {
+  return {levels,   weights, to_vector(imbalance), aberration,
+          balanced, runs,    to_matrix(fixed),     forbidden};
+}
+
+Annealing make_annealing(const std::vector<Array>& actions, const Array& start, double greed,
+                         double hot, double cold, uint64_t work, uint64_t seed) {
+  Annealing annealing{{}, to_matrix(start), greed, hot, cold, work, seed};
+  for (const Array& action : actions) annealing.actions.push_back(to_matrix(action));
+  return annealing;
+}
+
+}  // namespace
+
+void bind_construct(py::module_& module) {
+  py::class_<Landscape>(module, "Landscape").def(py::init(&make_landscape));
+  py::class_<Annealing>(module, "Annealing").def(py::init(&make_annealing));
+  module.def("anneal", [](const Landscape& landscape, const std::vector<Annealing>& annealings,
+                          py::handle control) {
+    py::list designs;
+    for (IntMatrix& design :
+         released(control, [&](Run& run) { return anneal(landscape, annealings, run); })) {
+      if (design.rows() > 0) designs.append(to_array(std::move(design)));
+    }
+    return designs;
+  });
+  module.def(
+      "greedy_array", [](const Request& request, int64_t work, uint64_t seed, py::handle control) {
+        return to_array(
+            released(control, [&](Run& run) { return greedy_array(request, work, seed, run); }));
+      });
+  module.def(
+      "search_classes",
+      [](const Request& request, const std::vector<uint8_t>& counted, const IntVector& pattern,
+         size_t length, const IntVector& still_to_come, uint64_t budget, py::handle control) {
+        Incumbent best = released(control, [&](Run& run) {
+          return search_classes(request, {counted, pattern, length, still_to_come}, budget, run);
+        });
+        return py::make_tuple(to_array(std::move(best.runs)), best.proved);
+      });
+  module.def("random_design",
+             [](const Request& request, int64_t effort, uint64_t seed, py::handle control) {
+               Random random(seed);
+               const auto design = released(
+                   control, [&](Run& run) { return random_design(request, effort, random, run); });
+               return to_array(design ? runs_of(*design) : IntMatrix());
+             });
+  module.def("widest_solution", [](const Array& array, py::handle control) {
+    const auto equations = converted<BigInt>(to_matrix(array));
+    py::list solution;
+    for (const BigInt& entry :
+         released(control, [&](Run& run) { return widest_solution(equations, run); })) {
+      solution.append(to_int(entry));
+    }
+    return solution;
+  });
+}
+
+}  // namespace orthofrac::bindings

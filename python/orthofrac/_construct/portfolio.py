@@ -1,0 +1,187 @@
+"""All the ways to settle whether one size has a design, in rounds of doubling effort."""
+
+import functools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import _core
+from .._arguments import IntArray
+from .._errors import TooLargeError
+from .._sizes import obstacle
+from . import bounds, integer_program, linear
+from .annealing import Landscape
+from .recipes import descending, plan
+from .task import Task
+
+_MOST_RUNS_FOR_CLASSES = 256
+
+
+def constructions(task: Task, runs: int, strength: int, attempts: int) -> Iterator[IntArray]:
+    """Designs that need no search, with at least that strength; they ignore `task.admits`."""
+    levels = task.levels
+    check = functools.partial(task.control.check, "constructing")
+    order = np.argsort(np.argsort(np.negative(levels), kind="stable"))
+    if runs % math.prod(levels) == 0:
+        yield np.tile(task.problem.points(), (runs // math.prod(levels), 1))
+    if strength <= 1 and not task.extra_sets:
+        for _ in range(attempts):
+            yield np.column_stack([task.rng.permutation(runs) % n for n in levels])
+    if strength <= 2 and not task.extra_sets and (known := plan(descending(levels), runs, check)):
+        for _ in range(attempts):
+            yield known(task.rng)[:, order]
+    foldable = strength == 3 and set(levels) == {2} and runs % 8 == 0 and not task.extra_sets
+    if foldable and (half := plan(levels[1:], runs // 2, check)):
+        for _ in range(attempts):
+            array = np.pad(half(task.rng), ((0, 0), (1, 0)))
+            yield np.vstack([array, 1 - array])
+    if runs <= linear.MOST_RUNS and (sets := task.sets_at(strength)) is not None:
+        for _ in range(attempts if len(sets) < 2000 else 1):
+            check()
+            if (regular := linear.linear_design(levels, sets, runs, task.rng)) is not None:
+                yield regular
+
+
+def fitted(task: Task, array: IntArray) -> IntArray | None:
+    """The design, or a relabelling of it that suits the forbidden points and the included runs."""
+    for _ in range(30 if task.restricted else 1):
+        if task.admits(array):
+            return array
+        array = array.copy()
+        for j, n in enumerate(task.levels):
+            array[:, j] = task.rng.permutation(n)[array[:, j]]
+        if len(task.include):
+            shift = task.include[0] - array[task.rng.integers(len(array)), : task.counted]
+            array[:, : task.counted] = (array[:, : task.counted] + shift) % task.levels[
+                : task.counted
+            ]
+    return None
+
+
+class Size:
+    """What is known at one size: a design, or why there is none, or neither."""
+
+    def __init__(self, task: Task, runs: int) -> None:
+        self.task, self.runs = task, runs
+        self.design: IntArray | None = None
+        self.reason = obstacle(task.conditions, task.problem, runs)
+        treatments = math.prod(task.levels[: task.counted])
+        if runs < len(task.include):
+            self.reason = f"{len(task.include)} runs are to be included"
+        elif runs > (most := (task.problem.max_replicates or runs) * treatments):
+            self.reason = f"max_replicates allows at most {most} runs"
+        self._round = 0
+
+    @property
+    def open(self) -> bool:
+        return self.design is None and self.reason is None
+
+    def construct(self, attempts: int = 2) -> None:
+        task = self.task
+        for array in (
+            constructions(task, self.runs, task.conditions.strength, attempts) if self.open else ()
+        ):
+            if (found := fitted(task, array)) is not None:
+                self.design = found
+                return
+
+    def work(self) -> None:
+        """One more round. The first takes some tens of milliseconds."""
+        effort = 2**self._round
+        self._round += 1
+        for method in (
+            self._bound,
+            self._algebra,
+            self._classes,
+            self._greedy,
+            self._anneal,
+            self._program,
+        ):
+            if self.open:
+                self.task.control.check(f"trying {self.runs} runs")
+                method(effort)
+
+    def refute(self) -> None:
+        """A brief attempt to show that there is no design, unless one was made already."""
+        self.construct(1)
+        if self.open and self._round == 0:
+            self._bound(1)
+            if self.open:
+                self._classes(4)
+
+    def _accept(self, array: IntArray | None) -> None:
+        if array is not None and len(array):
+            self.design = fitted(self.task, array)
+
+    def _bound(self, effort: int) -> None:
+        if effort == 1:
+            self.reason = bounds.refuted(self.task, self.runs)
+
+    def _algebra(self, effort: int) -> None:
+        self.construct(min(2 * effort, 64))
+
+    def _classes(self, effort: int) -> None:
+        task = self.task
+        if self.runs > _MOST_RUNS_FOR_CLASSES:
+            return
+        try:
+            with task.control.on_one_thread():
+                found, ended = _core.search_classes(
+                    task.request(self.runs), [], [], 0, [], 1000 * effort, task.control
+                )
+        except TooLargeError:
+            return
+        if ended:
+            self.reason = "an exhaustive search finds none"
+        elif len(found) and task.admits(task.in_place(found)):
+            self.design = task.in_place(found)
+
+    def _greedy(self, effort: int) -> None:
+        task = self.task
+        if self.runs <= 64 and task.conditions.plain and task.conditions.strength > 1:
+            found = _core.greedy_array(
+                task.request(self.runs), 15_000_000 * effort, task.seed(), task.control
+            )
+            self._accept(task.in_place(found))
+
+    def _anneal(self, effort: int) -> None:
+        landscape = Landscape(self.task, self.runs)
+        if landscape.usable:
+            self._accept(landscape.valid_design(6_000_000 * effort, 8 * math.isqrt(effort)))
+
+    def _program(self, effort: int) -> None:
+        task = self.task
+        special = task.restricted or task.conditions.supports or task.problem.max_replicates
+        if (
+            effort >= (2 if special else 8)
+            and math.prod(task.levels) <= integer_program.MOST_POINTS
+        ):
+            self.design, impossible = integer_program.solve(
+                task, self.runs, 0.02 * effort * (4 if special else 1)
+            )
+            if impossible:
+                self.reason = "an integer program proves that there is none"
+
+
+class Sizes:
+    """The sizes that counting allows, in increasing order."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self._step = task.conditions.size_step()
+        self._least = max(task.conditions.rao_bound(), len(task.include), 1)
+        self._known: dict[int, Size] = {}
+
+    def __getitem__(self, runs: int) -> Size:
+        if runs not in self._known:
+            self._known[runs] = Size(self.task, runs)
+        return self._known[runs]
+
+    def between(self, least: int, most: int) -> Iterator[Size]:
+        """Those from `least` to `most` that are not ruled out."""
+        replicates = self.task.problem.max_replicates
+        if replicates:
+            most = min(most, replicates * math.prod(self.task.levels[: self.task.counted]))
+        first = -(-max(least, self._least) // self._step) * self._step
+        return (self[n] for n in range(first, most + 1, self._step) if not self[n].reason)

@@ -1,0 +1,100 @@
+"""What `find` is looking for, in the forms that its methods need."""
+
+import functools
+import itertools
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from .. import _core
+from .._arguments import IntArray
+from .._conditions import Conditions, normal_form
+from .._control import Control
+from .._design import Design
+from .._problem import FactorSet, Problem
+from .._structure import extension_order, request_of
+from .._word_lengths import word_lengths
+
+Pattern = tuple[Fraction, ...]
+
+_MOST_SETS = 50_000
+
+
+@dataclass(eq=False)
+class Task:
+    problem: Problem
+    """With blocks, they are one more factor, the last."""
+    counted: int
+    """The leading factors, whose aberration is to be small."""
+    include: IntArray
+    """Runs that the design must hold, on the counted factors."""
+    control: Control
+    rng: np.random.Generator
+
+    @functools.cached_property
+    def conditions(self) -> Conditions:
+        return normal_form(self.problem)
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        return self.problem.levels
+
+    @property
+    def restricted(self) -> bool:
+        """Whether particular points matter, so that a design cannot be relabelled at will."""
+        return bool(self.conditions.forbidden) or len(self.include) > 0
+
+    @functools.cached_property
+    def extra_sets(self) -> list[FactorSet]:
+        """Sets whose balance, with the strength, ensures every condition; it may be more."""
+        return sorted({*self.conditions.projections, *self.conditions.supports})
+
+    @functools.cached_property
+    def balanced_sets(self) -> list[FactorSet] | None:
+        """The same with the strength spelt out, unless they are too many."""
+        return self.sets_at(self.conditions.strength)
+
+    def sets_at(self, strength: int) -> list[FactorSet] | None:
+        if math.comb(len(self.levels), strength) > _MOST_SETS:
+            return None
+        return [*itertools.combinations(range(len(self.levels)), strength), *self.extra_sets]
+
+    @functools.cached_property
+    def order(self) -> list[int]:
+        return extension_order(self.conditions)
+
+    def request(self, runs: int, conditions: Conditions | None = None) -> _core.Request:
+        return request_of(
+            conditions or self.conditions, self.order, runs, self.problem.max_replicates
+        )
+
+    def in_place(self, array: IntArray) -> IntArray:
+        """Takes the columns from the order of `request` to the problem's."""
+        return array.reshape(-1, len(self.levels))[:, np.argsort(self.order)]
+
+    def seed(self) -> int:
+        return int(self.rng.integers(2**63))
+
+    def pattern(self, array: IntArray) -> Pattern:
+        control = Control(threads=self.control.threads, progress=False)
+        return word_lengths(array[:, : self.counted], self.levels[: self.counted], control)
+
+    def admits(self, array: IntArray) -> bool:
+        """Whether the runs keep to `include`, `forbid` and `max_replicates`."""
+        treatments = array[:, : self.counted]
+        both = np.vstack([treatments, self.include])
+        points = np.unique(both, axis=0, return_inverse=True)[1].ravel()
+        copies = np.bincount(points[: len(array)], minlength=points.max() + 1)
+        needed = np.bincount(points[len(array) :], minlength=len(copies))
+        return bool(
+            (copies >= needed).all()
+            and copies.max() <= (self.problem.max_replicates or len(array))
+            and not Design._of(array.copy(), self.problem._factors)._runs_forbidden(self.problem)
+        )
+
+    def is_solved_by(self, array: IntArray) -> bool:
+        """In exact arithmetic."""
+        design = Design._of(array.copy(), self.problem._factors)
+        return self.admits(array) and design.satisfies(self.problem)
