@@ -173,6 +173,7 @@ def test_conditions_on_five_factors(conditions):
     assert np.array_equal(streamed(problem, runs), designs)
 
 
+@heavy
 def test_conditions_without_the_full_factorial():
     # In 16 runs the interaction takes the place of a fifteenth factor.
     problem = of.Problem("2^14", interactions=[(3, 9)])
@@ -182,6 +183,7 @@ def test_conditions_without_the_full_factorial():
     assert of.count_designs(of.Problem("2^15", interactions=[(3, 9)]), 16) == 0
 
 
+@heavy
 def test_counts_outgrow_int64_and_runs_are_not_listed():
     assert of.count_designs(of.Problem("21^2", strength=1), 21) == math.factorial(21)
     assert of.count_designs(of.Problem("2^3"), 4000) == 1001

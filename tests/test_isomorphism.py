@@ -77,9 +77,7 @@ def test_isomorphism_agrees_with_oapackage(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_relabelling_keeps_the_canonical_form(seed):
     rng = np.random.default_rng(seed)
-    levels = rng.choice([2, 2, 3, 4, 300], rng.integers(1, 9)).tolist()
-    if levels.count(300) > 1 or seed % 10:
-        levels = [min(n, 6) for n in levels]
+    levels = rng.choice([2, 2, 3, 4, 6, 30], rng.integers(1, 9)).tolist()
     design = of.Design(rng.integers(0, levels, (rng.integers(1, 40), len(levels))), levels)
     canonical = design.canonical()
     assert relabelled(design, rng).canonical() == canonical

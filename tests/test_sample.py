@@ -46,7 +46,7 @@ def uniformity(counts, problem, runs):
 
 
 @fibers
-@pytest.mark.parametrize("method", ["exact", "chain"])
+@pytest.mark.parametrize("method", ["exact", pytest.param("chain", marks=pytest.mark.heavy)])
 def test_uniform(problem, runs, size, method):
     count = of.count_designs(problem, runs)
     assert count == (size or count) > 10
@@ -84,6 +84,7 @@ def test_the_same_test_rejects_the_papers_rule():
 
 @unproved
 @pytest.mark.parametrize("method", ["auto", "exact", "chain"])
+@pytest.mark.heavy
 def test_a_seed_gives_the_same_draws_on_any_threads(method):
     problem = of.Problem("2^4 3", forbid=[{0: 0, 1: 0, 2: 0, 4: 1}])
     draws = [of.sample(problem, 24, 20, seed=5, method=method, threads=t) for t in (1, 2, 5)]
@@ -121,6 +122,7 @@ def test_chains_reach_large_problems_and_warn(problem, runs):
 
 
 @unproved
+@pytest.mark.heavy
 def test_a_chain_matches_the_exact_law_where_it_cannot_list_the_fiber():
     problem = of.Problem("6^3")
     cyclic = of.Design([(r, c, (r + c) % 6) for r in range(6) for c in range(6)])

@@ -64,7 +64,7 @@ class Matrix {
   }
   /// Keeps the rows that pass `keep(row)`, in order.
   template <class Keep>
-  void filter(Keep keep) {
+  void filter(const Keep& keep) {
     size_t kept = 0;
     for (size_t i = 0; i < rows_; ++i) {
       if (!keep((*this)[i])) continue;

@@ -7,6 +7,7 @@ namespace {
 
 Structure make_structure(const IntVector& levels, const IntVector& marks, const Array& edges) {
   std::vector<Structure::Edge> list;
+  list.reserve(edges.shape(0));
   for (py::ssize_t i = 0; i < edges.shape(0); ++i) {
     list.push_back({.from = edges.at(i, 0), .to = edges.at(i, 1), .colour = edges.at(i, 2)});
   }

@@ -114,7 +114,7 @@ class ClassSearch {
     if (plain()) {
       parent.ranking = std::make_unique<FactorRanking>(design, request_.levels(), request_.runs);
     }
-    if (!parent.sets || !(small_group || parent.sets->size() <= kFewLevelSets)) {
+    if (!parent.sets || (!small_group && parent.sets->size() > kFewLevelSets)) {
       begin_search(shared, stack, worker);
       return;
     }

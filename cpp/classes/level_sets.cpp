@@ -143,7 +143,8 @@ class Partitioner {
       const uint64_t now = covered | set;
       if ((set & first) == 0 || (((now & repeats_) >> 1) & ~now) != 0) continue;
       if (++steps_ % 256 == 0) run_.check();
-      if ((work_ -= level + 2 == chosen_.size() ? 200 : 2 * pool.size()) < 0) return;
+      work_ -= level + 2 == chosen_.size() ? 200 : 2 * static_cast<int64_t>(pool.size());
+      if (work_ < 0) return;
       chosen_[level] = set;
       if (level + 2 == chosen_.size()) {
         chosen_.back() = low_ones(static_cast<int64_t>(distinct_.size())) & ~now;

@@ -37,8 +37,7 @@ class Annealer {
   IntMatrix run(Run& run, const std::function<bool()>& abandoned) {
     const uint64_t visits = (plan_.work / (base_ * (land_.runs + 16))) + 1;
     bool valid = record();
-    for (uint64_t v = 0; v < visits && base_ > land_.fixed.rows() && !(valid && plan_.greed == 0);
-         ++v) {
+    for (uint64_t v = 0; v < visits && (!valid || plan_.greed != 0); ++v) {
       if (v % 16 == 0 || base_ > 256) {
         run.check();
         if (abandoned()) break;
@@ -56,13 +55,15 @@ class Annealer {
     return element == 0 ? level : static_cast<int32_t>(plan_.actions[j][element][level]);
   }
 
+  size_t fixed_runs(size_t j) const { return j < land_.fixed.columns() ? land_.fixed.rows() : 0; }
+
   void set_level(size_t j, size_t i, int32_t level) {
     for (size_t g = 0; g < order_; ++g) columns_[j][(g * base_) + i] = image(j, g, level);
   }
 
   /// Each free run takes the least used level so far, and then they are shuffled.
   void fill_column(size_t j) {
-    const size_t fixed = land_.fixed.rows();
+    const size_t fixed = fixed_runs(j);
     IntVector used(land_.levels[j]);
     std::vector<int32_t> levels(base_);
     for (size_t i = 0; i < base_; ++i) {
@@ -155,6 +156,7 @@ class Annealer {
 
   /// True if the factor changed.
   bool visit(size_t j, double temperature) {
+    if (fixed_runs(j) == base_) return false;
     const auto levels = static_cast<size_t>(land_.levels[j]);
     inverses_.reset(order_, levels);
     for (size_t e = 0; e < order_ * levels; ++e) {
@@ -163,7 +165,7 @@ class Annealer {
     prepare(j);
     int32_t* column = columns_[j];
     before_.assign(column, column + base_);
-    const size_t fixed = land_.fixed.rows();
+    const size_t fixed = fixed_runs(j);
     const size_t free = base_ - fixed;
     const auto scale = static_cast<float>(temperature / 2);
     for (size_t proposals = (free * free / 2) + (4 * free); proposals-- > 0;) {

@@ -14,7 +14,7 @@ struct Landscape {
   std::vector<double> aberration;
   int64_t balanced = 0;
   size_t runs = 0;
-  IntMatrix fixed;  // the leading runs
+  IntMatrix fixed;  // the leading runs, on the leading factors
   std::vector<Request::Combination> forbidden;
 };
 

@@ -59,7 +59,8 @@ std::optional<Fraction> random_design(const Request& request, int64_t effort, Ra
         if (stages.size() > 1) stages.pop_back();
       } while (random.below(2) == 0);
     }
-    if ((effort -= 100 + allowed - steps) < 0) return std::nullopt;
+    effort -= 100 + allowed - steps;
+    if (effort < 0) return std::nullopt;
   }
   return stages.back();
 }

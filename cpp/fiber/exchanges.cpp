@@ -120,6 +120,7 @@ void Exchanges::find_feasible(const int64_t* counts, Feasible& feasible) const {
   const IntMatrix found = Search(*this, counts).run();
   const size_t n = found.columns();
   std::vector<std::pair<int64_t, const int64_t*>> order;
+  order.reserve(found.rows());
   for (size_t i = 0; i < found.rows(); ++i) {
     order.emplace_back(
         std::transform_reduce(found[i], found[i] + n, int64_t{0}, std::plus(), magnitude<int64_t>),

@@ -67,12 +67,12 @@ template <class Finish>
 SortedRows conclude(Race& race, Finish finish, Run& run) {
   try {
     race.run(run);
-    return narrowed(race.found(), [&](auto rows) { return finish(std::move(rows), false); });
+    return narrowed(race.found(), [&](const auto& rows) { return finish(rows, false); });
   } catch (const OutOfTime&) {
     IntMatrix found = race.found();
     found.truncate(std::min(found.rows(), kMostPartial));
     run.grant(kGrace);
-    SortedRows basis = narrowed(found, [&](auto rows) { return finish(std::move(rows), true); });
+    SortedRows basis = narrowed(found, [&](const auto& rows) { return finish(rows, true); });
     basis.complete = false;
     return basis;
   }

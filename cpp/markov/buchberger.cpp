@@ -129,7 +129,7 @@ class Buchberger {
     for (size_t i = 0; (i = find_divisor(exponent, basis_.rows(), space)) < basis_.rows();) {
       const T* __restrict reducer = basis_[i];
       uint8_t shared = 0;
-      for (size_t j = 0; j < k; ++j) shared |= (reducer[j] < 0) & (move[j] < 0);
+      for (size_t j = 0; j < k; ++j) shared |= uint8_t{reducer[j] < 0} & uint8_t{move[j] < 0};
       if (shared != 0) return false;
       if constexpr (sizeof(T) == 1) {
         subtract(move, move, reducer, n);

@@ -39,7 +39,8 @@ class Gibbs {
     Block::Freedom freedom;
     size_t points = 1;
     for (const int64_t levels : request_.levels()) {
-      if ((points *= levels) > kMostBlockVariables / 8) return false;
+      points *= levels;
+      if (points > kMostBlockVariables / 8) return false;
       std::vector<Point>& all = freedom.emplace_back(levels);
       std::iota(all.begin(), all.end(), Point{0});
     }

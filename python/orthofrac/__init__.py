@@ -6,7 +6,7 @@ Markov basis walks between them.
 """
 
 from ._control import Progress
-from ._design import Design
+from ._design import Design, Reading
 from ._enumerate import (
     count_designs,
     enumerate_designs,
@@ -22,6 +22,7 @@ from ._errors import (
     OrthofracError,
     TooLargeError,
 )
+from ._files.read import read_design, read_designs
 from ._find import RunSizes, find, run_sizes
 from ._found import FoundDesign
 from ._hilbert import hilbert_basis, hilbert_orbits
@@ -49,6 +50,7 @@ __all__ = [
     "Polynomial",
     "Problem",
     "Progress",
+    "Reading",
     "RunSizes",
     "Sudoku",
     "TooLargeError",
@@ -66,6 +68,8 @@ __all__ = [
     "margins_matrix",
     "markov_basis",
     "mixing",
+    "read_design",
+    "read_designs",
     "run_sizes",
     "sample",
     "strata_from_coefficients",

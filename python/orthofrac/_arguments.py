@@ -1,5 +1,6 @@
 """Checks of arguments. Each error names the argument, what was expected and what was found."""
 
+import importlib
 import math
 import numbers
 import reprlib
@@ -132,3 +133,13 @@ def core_seed(seed: Seed) -> int:
     if seed is not None and not isinstance(seed, np.random.Generator):
         seed = integer("seed", seed, 0)
     return int(np.random.default_rng(seed).integers(2**64, dtype=np.uint64))
+
+
+def optional_module(name: str, extra: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        package = name.split(".")[0]
+        raise ImportError(
+            f"this needs {package}: install it, or orthofrac's extra [{extra}]"
+        ) from None

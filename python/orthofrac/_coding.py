@@ -1,21 +1,38 @@
 """From a table of runs, as a user writes it, to coded levels."""
 
-from collections.abc import Hashable, Mapping
+import sys
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import IntArray, rectangular
+from ._arguments import IntArray, items, rectangular
 from ._factors import Factors, FactorsLike, default_names, parse_factors
+from ._files.frames import from_frame
 from ._problem import Problem
 
 _SIGNS = (1, -1)
 """Level k is the root of unity ω_k, so +1 is level 0."""
 
 
-def code_runs(array: ArrayLike, levels: Problem | FactorsLike | None) -> tuple[IntArray, Factors]:
+def code_runs(
+    array: ArrayLike, levels: Problem | FactorsLike | None, names: Iterable[str] | None
+) -> tuple[IntArray, Factors]:
     """The coded runs and their factors, by the rules that :class:`Design` states."""
+    categories: dict[int, list[Hashable]] = {}
+    if names is not None and levels is not None:
+        raise ValueError("names is for a design without levels; give levels as a dict to name them")
+    if isinstance(array, getattr(sys.modules.get("pandas"), "DataFrame", ())):
+        array, headings, categories = from_frame(
+            array, levels._factors.names if isinstance(levels, Problem) else levels
+        )
+        names = headings if names is None else names
+        levels = (
+            dict(zip(levels.names, levels.labels, strict=True))
+            if isinstance(levels, Problem)
+            else levels
+        )
     table = rectangular("array", array, None if isinstance(array, np.ndarray) else object)
     if table.ndim != 2 or not table.size:
         raise ValueError(
@@ -25,8 +42,16 @@ def code_runs(array: ArrayLike, levels: Problem | FactorsLike | None) -> tuple[I
     values = [_distinct(column, j) for j, column in enumerate(columns)]
     signed = set().union(*values) == set(_SIGNS)
     if levels is None:
-        names = default_names(len(values))
-        specs = [_infer(seen, name, signed) for seen, name in zip(values, names, strict=True)]
+        names = (
+            default_names(len(values))
+            if names is None
+            else items("names", names, "a list of names")
+        )
+        if len(set(names)) != len(names) or len(names) != len(values):
+            raise ValueError(f"names must be {len(values)} distinct names, not {names!r}")
+        specs = [
+            categories.get(j) or _infer(values[j], name, signed) for j, name in enumerate(names)
+        ]
         factors = parse_factors(dict(zip(names, specs, strict=True)), "array")
     else:
         factors = (

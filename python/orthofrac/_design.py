@@ -1,30 +1,51 @@
 """One design, and its analysis."""
 
+import copy
 import math
+import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import IntArray, count_array, per_point, point_count, rectangular
+from ._arguments import IntArray, Seed, core_seed, count_array, per_point, point_count, rectangular
 from ._coding import code_runs
 from ._control import Control, ProgressOption, memory_limit
+from ._display import as_html, as_text
 from ._errors import TooLargeError
 from ._factors import Exponent, FactorKey, Factors, FactorsLike
+from ._files.frames import to_frame
 from ._isomorphism import canonical_runs
+from ._plot import figure_of
 from ._polynomial import Polynomial, coefficients_of
 from ._problem import Problem, require_problem
 from ._strata import roots_of_unity, strata_of, vanishes, whole_counts
 from ._word_lengths import word_lengths
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 Term: TypeAlias = Iterable[int] | Mapping[FactorKey, int]
 FactorKeys: TypeAlias = FactorKey | Iterable[FactorKey]
 Response: TypeAlias = Exponent | Mapping[Exponent, complex] | Callable[..., Any] | ArrayLike
 
 _RUNS_ONLY = "strength, gwlp and satisfies work on the runs alone"
+
+
+class Reading(NamedTuple):
+    """What :func:`read_design` made of a file."""
+
+    factors: tuple[str, ...]
+    """The columns taken as factors."""
+    ignored: dict[str, str]
+    """The other columns, each with the reason."""
+    centre_points: tuple[int, ...]
+    """The rows of the file that were left out as centre points."""
+    guessed_encoding: str | None = None
 
 
 class Design:
@@ -36,14 +57,29 @@ class Design:
     ----------
     array
         One run a row, as codes 0..n-1 or as labels. A column of -1 and +1 takes +1 as level 0.
+        A DataFrame brings its headings, and its categories as labels.
     levels
         The factors, in any form that :class:`Problem` takes, or a Problem. Where a column could be
         either, it is read as labels if `levels` is a dict, and as codes otherwise. Without
         `levels`, a factor's labels are the values in its column, in increasing order.
+    names
+        The factors' names, where `levels` is not given.
     """
 
-    def __init__(self, array: ArrayLike, levels: Problem | FactorsLike | None = None) -> None:
-        self._adopt(*code_runs(array, levels))
+    blocks: IntArray | None = None
+    """Each run's block, from 0, if the design has blocks."""
+    reading: Reading | None = None
+    """How the design was taken from a file, if it was."""
+    _made = 0  # leading runs that were made already
+
+    def __init__(
+        self,
+        array: ArrayLike,
+        levels: Problem | FactorsLike | None = None,
+        *,
+        names: Iterable[str] | None = None,
+    ) -> None:
+        self._adopt(*code_runs(array, levels, names))
 
     def _adopt(self, runs: IntArray, factors: Factors) -> None:
         runs.flags.writeable = False
@@ -224,11 +260,7 @@ class Design:
         """For the main effects: 1 if they are orthogonal, and 0 if they cannot be estimated."""
         if sum(self.levels) - len(self.levels) >= len(self):
             return 0.0
-        columns = [np.ones((len(self), 1))]
-        for codes, n in zip(self._array.T, self.levels, strict=True):
-            contrasts = np.linalg.qr(np.ones((n, 1)), mode="complete").Q[:, 1:]
-            columns.append(math.sqrt(n) * contrasts[codes])
-        model = np.hstack(columns)
+        model = np.hstack([np.ones((len(self), 1)), *self._contrasts()])
         spectrum = np.linalg.eigvalsh(model.T @ model / len(self))
         return 0.0 if spectrum[0] < 1e-10 else min(1.0, math.exp(np.log(spectrum).mean()))
 
@@ -336,6 +368,46 @@ class Design:
             table = np.diff(table, axis=axis)
         return not table.any()
 
+    def randomized(self, seed: Seed = None) -> Self:
+        """The same runs in a random order. Blocks stay together, and included runs stay first."""
+        order = np.arange(len(self))
+        np.random.default_rng(core_seed(seed)).shuffle(rest := order[self._made :])
+        if self.blocks is not None:
+            rest[:] = rest[np.argsort(self.blocks[rest], kind="stable")]
+        design = copy.copy(self)
+        design._adopt(self._array[order], self._factors)
+        design._word_lengths = self._word_lengths
+        design.blocks = None if self.blocks is None else self.blocks[order]
+        return design
+
+    def to_pandas(self) -> "DataFrame":
+        """A categorical column for each factor. Any blocks are the index."""
+        return to_frame(self)
+
+    def write(self, path: str | os.PathLike[str], *, overwrite: bool = True) -> None:
+        """Saves the design as .csv, .tsv or .xlsx with its labels and blocks, or as .oa in codes.
+
+        The file appears whole or not at all.
+        """
+        from ._files.write import designs_bytes, format_of, write_atomically
+
+        write_atomically(path, designs_bytes([self], format_of(path)), overwrite=overwrite)
+
+    def plot(self) -> "Figure":
+        """A matplotlib figure of the aliasing between effects, and of the word lengths."""
+        return figure_of(self)
+
+    def _labelled_columns(self) -> list[list[Hashable]]:
+        pairs = zip(self.labels, self._array.T.tolist(), strict=True)
+        return [[labels[code] for code in codes] for labels, codes in pairs]
+
+    def _contrasts(self) -> list[NDArray[np.float64]]:
+        """For each factor, orthonormal contrasts of its levels, run by run."""
+        bases = {
+            n: np.linalg.qr(np.ones((n, 1)), mode="complete").Q[:, 1:] for n in set(self.levels)
+        }
+        return [math.sqrt(n) * bases[n][self._array[:, j]] for j, n in enumerate(self.levels)]
+
     def __len__(self) -> int:
         return len(self._array)
 
@@ -349,10 +421,21 @@ class Design:
         return hash((self._factors, self._array.tobytes()))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"array": self._array, "factors": dict(zip(self.names, self.labels, strict=True))}
+        factors = dict(zip(self.names, self.labels, strict=True))
+        return {
+            "array": self._array,
+            "factors": factors,
+            "blocks": self.blocks,
+            "reading": self.reading,
+            "made": self._made,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._adopt(np.array(state["array"]), Problem(state["factors"])._factors)
+        self.blocks, self.reading, self._made = state["blocks"], state["reading"], state["made"]
 
     def __repr__(self) -> str:
-        return f"<Design of {len(self)} runs, levels {self.levels}>"
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)

@@ -281,6 +281,7 @@ def _result(problem: Problem, best: Best, least: int) -> FoundDesign:
 
     design = FoundDesign._of(array[:, : task.counted].copy(), problem._factors)
     design._word_lengths = best.pattern
+    design._made = len(first)
     design.size_lower_bound = least
     design.size_proved_minimal = least == len(array) and not best.nearly
     design.aberration_proved_minimal = best.proved

@@ -3,7 +3,6 @@
 from fractions import Fraction
 from typing import Any
 
-from ._arguments import IntArray
 from ._design import Design
 
 _FACTS = (
@@ -11,7 +10,6 @@ _FACTS = (
     "size_lower_bound",
     "aberration_proved_minimal",
     "aberration_lower_bound",
-    "blocks",
 )
 
 
@@ -26,8 +24,6 @@ class FoundDesign(Design):
     """No such design of this size has a lexicographically smaller word-length pattern."""
     aberration_lower_bound: tuple[Fraction, ...] = ()
     """The leading word lengths A_0, A_1, ... that no such design can undercut."""
-    blocks: IntArray | None = None
-    """Each run's block, if blocks were asked for."""
 
     def summary(self) -> str:
         """The design's quality and what is proved, in a few lines."""

@@ -1,0 +1,91 @@
+"""The `orthofrac` command."""
+
+import io
+import os
+import sys
+from typing import NoReturn
+
+import click
+
+from .. import __version__
+from .._display import printable
+from .._errors import IncompleteError, InfeasibleError, OrthofracError, TooLargeError
+from .algebra import classes, count, hilbert, markov, matrix, sample
+from .lab import check, find
+
+BAD_INPUT, IMPOSSIBLE, OUT_OF_TIME, TOO_LARGE = 2, 3, 4, 5
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_STATUS: dict[type[Exception], int] = {
+    InfeasibleError: IMPOSSIBLE,
+    IncompleteError: OUT_OF_TIME,
+    TooLargeError: TOO_LARGE,
+    MemoryError: TOO_LARGE,
+    OrthofracError: 1,
+    ValueError: BAD_INPUT,
+    TypeError: BAD_INPUT,
+    OSError: BAD_INPUT,
+    ImportError: BAD_INPUT,
+}
+
+
+@click.group(
+    commands=[find, check, matrix, hilbert, markov, count, classes, sample],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__)
+def orthofrac() -> None:
+    """Orthogonal fractional factorial designs for any mix of levels.
+
+    \b
+    Examples:
+      orthofrac find 2^4 3 --runs 24 -o plan.csv
+      orthofrac find temp=150,180 catalyst=A,B,C mixer=slow,fast --randomize
+      orthofrac check plan.csv
+      orthofrac count 2^5 --runs 16
+
+    Results go to standard output, and progress to standard error. The exit status is 2 for bad
+    input, 3 if no such design exists, 4 if time ran out, and 5 past a size limit.
+    """
+
+
+def main() -> NoReturn:
+    sys.set_int_max_str_digits(0)  # counts and word lengths are exact
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with orthofrac.make_context("orthofrac", sys.argv[1:]) as context:
+            orthofrac.invoke(context)
+        sys.stdout.flush()
+        sys.exit(0)
+    except click.exceptions.Exit as done:
+        sys.exit(done.exit_code)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(_PIPE_CLOSED)
+    except tuple(_STATUS) as error:
+        click.echo(f"Error: {_message(error)}", err=True)
+        sys.exit(next(status for kind, status in _STATUS.items() if isinstance(error, kind)))
+
+
+def _message(error: Exception) -> str:
+    """In the words of the command line."""
+    if isinstance(error, OSError) and error.filename:
+        advice = "; add --force to overwrite it" if isinstance(error, FileExistsError) else ""
+        return printable(f"{error.filename}: {error.strerror}{advice}")
+    text = (str(error) or "out of memory").split("; the error's .partial")[0]
+    for option in (
+        "time_limit=",
+        "nearly=True",
+        "factors=",
+        "sheet=",
+        "encoding=",
+        "runs=",
+        "thin=",
+    ):
+        text = text.replace(option, "--" + option.split("=")[0].replace("_", "-"))
+    return printable(text)

@@ -1,0 +1,238 @@
+"""The researcher's commands."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from .. import _enumerate, _matrices, _sample
+from .._arguments import UNBOUNDED, IntArray
+from .._design import Design
+from .._errors import InfeasibleError
+from .._files.arrays import fourti2_matrix, numbered_lines
+from .._files.read import naming, read_runs
+from .._files.text import decode, read_bytes
+from .._files.write import designs_bytes, format_of, fourti2_text, oapackage_text
+from .._hilbert import hilbert_basis, hilbert_orbits
+from .._markov import markov_basis
+from .._problem import Problem
+from .options import (
+    CONDITIONS,
+    Options,
+    claim,
+    emit,
+    given,
+    limit_options,
+    limits,
+    output_options,
+    problem_of,
+    problem_options,
+    runs_option,
+    seed_option,
+)
+
+_FORMS = ["strata", "margins", "cyclotomic"]
+_COMPANIONS = ("lat", "rhs", "rel", "sign", "lb", "ub", "zsol", "weights", "weights.max", "cost")
+
+_form_option = click.option("--form", type=click.Choice(["auto", *_FORMS]), default="auto")
+_engine_option = click.option(
+    "--engine", type=click.Choice(["auto", "native", "4ti2"]), default="auto"
+)
+
+
+def _read_matrix(path: Path, unbounded: int | None = None) -> IntArray:
+    with naming(path):
+        return fourti2_matrix(numbered_lines(decode(read_bytes(path))[0]), unbounded)
+
+
+def _system(options: Options, *, bounds: bool) -> tuple[Problem | IntArray, IntArray | None]:
+    """A problem; or a 4ti2 project's matrix, and its upper bounds if they are honoured."""
+    claim(options["output"], options["force"])
+    words = options["factors"]
+    name = words[0] if len(words) == 1 else ""
+    source = Path(name if name.lower().endswith(".mat") else name + ".mat")
+    project = str(source)[:-4]
+    if not name.lower().endswith(".mat") and not (name and os.path.isfile(source)):
+        return problem_of(options), None
+    if extra := given(options, "factor_file", "sudoku", *CONDITIONS):
+        raise click.UsageError(f"a 4ti2 project is a whole system, and takes no {extra[0]}")
+    for suffix in _COMPANIONS:
+        if Path(f"{project}.{suffix}").exists() and not (bounds and suffix == "ub"):
+            raise ValueError(f"{project}.{suffix}: this command cannot honour it; move it away")
+    equations, path = _read_matrix(source), Path(project + ".ub")
+    if not path.exists():
+        return equations, None
+    upper = _read_matrix(path, UNBOUNDED)
+    if upper.shape != (1, equations.shape[1]):
+        raise ValueError(f"{path}: it must have one row of {equations.shape[1]} bounds")
+    return equations, np.where(upper[0] < 0, UNBOUNDED, upper[0])  # as 4ti2 reads them
+
+
+def _emit_designs(arrays: IntArray, problem: Problem, suffix: str, options: Options) -> None:
+    if suffix == ".oa":
+        emit(oapackage_text(arrays, *arrays.shape[1:]), options)
+    elif len(arrays):
+        emit(
+            designs_bytes([Design._of(array, problem._factors) for array in arrays], suffix),
+            options,
+        )
+    else:
+        raise InfeasibleError("there is no such design, so no table was written")
+
+
+@click.command()
+@problem_options
+@click.option("--form", type=click.Choice(_FORMS), default="strata", show_default=True)
+@click.option("--inhomogeneous", is_flag=True, help="Leave out the last column, of λ or ρ.")
+@output_options
+def matrix(**options: Any) -> None:
+    """Print a problem's equations, in 4ti2's format.
+
+    \b
+    Example:
+      orthofrac matrix 2^5 --form margins -o problem.mat
+    """
+    claim(options["output"], options["force"])
+    if bounds := given(options, "forbid", "max_replicates"):
+        raise click.UsageError(f"{bounds[0]} is a bound, which a matrix of equations cannot hold")
+    problem = problem_of(options)
+    if options["form"] == "cyclotomic":
+        rows = _matrices.cyclotomic_matrix(problem)
+    else:
+        build = _matrices.strata_matrix if options["form"] == "strata" else _matrices.margins_matrix
+        rows = build(problem, homogeneous=not options["inhomogeneous"])
+    emit(fourti2_text(rows), options)
+
+
+@click.command()
+@problem_options
+@click.option(
+    "--upper", type=click.IntRange(0, UNBOUNDED), help="Only elements with entries up to this."
+)
+@click.option("--max-runs", type=int, help="Only elements with up to this many runs.")
+@click.option("--orbits", is_flag=True, help="One element of each orbit, then the orbit's size.")
+@_form_option
+@_engine_option
+@output_options
+@limit_options
+def hilbert(**options: Any) -> None:
+    """Print a Hilbert basis, in 4ti2's format.
+
+    In place of FACTORS, name a 4ti2 project: PROJECT.mat, and PROJECT.ub if there is one.
+
+    \b
+    Examples:
+      orthofrac hilbert 2^5 --max-runs 12
+      orthofrac hilbert problem -o problem.hil
+    """
+    system, upper = _system(options, bounds=True)
+    if options["upper"] is not None:
+        upper = np.minimum(options["upper"], UNBOUNDED if upper is None else upper)
+    arguments = {name: options[name] for name in ("form", "engine", "max_runs")} | limits(options)
+    if not options["orbits"]:
+        emit(fourti2_text(hilbert_basis(system, upper=upper, **arguments)), options)
+    elif isinstance(system, Problem):
+        emit(
+            fourti2_text(np.column_stack(hilbert_orbits(system, upper=upper, **arguments))), options
+        )
+    else:
+        raise click.UsageError("--orbits needs factors; a 4ti2 project has no group of its own")
+
+
+@click.command()
+@problem_options
+@click.option(
+    "-n", "--runs", type=int, help="Only the moves that connect the designs of this size."
+)
+@click.option("--change-size", is_flag=True, help="The moves between designs of all sizes.")
+@_form_option
+@_engine_option
+@output_options
+@limit_options
+def markov(**options: Any) -> None:
+    """Print a Markov basis, in 4ti2's format.
+
+    In place of FACTORS, name a 4ti2 project: PROJECT.mat.
+
+    \b
+    Examples:
+      orthofrac markov 3^3
+      orthofrac markov --sudoku 2 --runs 16
+    """
+    system, _ = _system(options, bounds=False)
+    arguments = {name: options[name] for name in ("form", "engine", "runs")} | limits(options)
+    emit(
+        fourti2_text(markov_basis(system, keep_size=not options["change_size"], **arguments)),
+        options,
+    )
+
+
+@click.command()
+@problem_options
+@runs_option
+@limit_options
+def count(**options: Any) -> None:
+    """Print the number of designs of one size.
+
+    \b
+    Example:
+      orthofrac count 6^3 --runs 36
+    """
+    click.echo(_enumerate.count_designs(problem_of(options), options["runs"], **limits(options)))
+
+
+@click.command()
+@problem_options
+@runs_option
+@output_options
+@limit_options
+def classes(**options: Any) -> None:
+    """Print one design of each isomorphism class.
+
+    The output is OApackage's text, or what its name ends in: .csv, .tsv, .xlsx or .oa.
+
+    \b
+    Example:
+      orthofrac classes 2^7 --runs 20 -o classes.oa
+    """
+    suffix = ".oa" if options["output"] is None else format_of(options["output"])
+    claim(options["output"], options["force"])
+    problem = problem_of(options)
+    arrays = _enumerate.isomorphism_classes(problem, options["runs"], **limits(options))
+    _emit_designs(arrays, problem, suffix, options)
+    if not options["quiet"]:
+        click.echo(f"{len(arrays)} classes", err=True)
+
+
+@click.command()
+@problem_options
+@runs_option
+@click.option("--draws", type=click.IntRange(1), default=1, show_default=True)
+@click.option("--method", type=click.Choice(["auto", "exact", "chain"]), default="auto")
+@click.option("--start", metavar="FILE", help="A design at which the chains begin.")
+@click.option("--thin", type=int, help="The steps of a chain between two draws.")
+@seed_option
+@output_options
+@limit_options
+def sample(**options: Any) -> None:
+    """Print uniformly random designs of one size.
+
+    The output is CSV, or what its name ends in: .csv, .tsv, .xlsx or .oa.
+
+    \b
+    Example:
+      orthofrac sample 5^3 --runs 25 --draws 10 --seed 1
+    """
+    suffix = ".csv" if options["output"] is None else format_of(options["output"])
+    claim(options["output"], options["force"])
+    problem = problem_of(options)
+    arguments = {name: options[name] for name in ("seed", "method", "thin")} | limits(options)
+    start = options["start"] and read_runs(options["start"], problem)
+    with warnings.catch_warnings(record=True, action="always") as doubts:
+        draws = _sample.sample(problem, options["runs"], options["draws"], start=start, **arguments)
+    _emit_designs(draws, problem, suffix, options)
+    for doubt in doubts:
+        click.echo(f"Warning: {doubt.message}", err=True)

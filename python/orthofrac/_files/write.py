@@ -1,0 +1,141 @@
+"""Writing designs and matrices. A file appears whole or not at all."""
+
+import contextlib
+import csv
+import io
+import os
+import secrets
+import shutil
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+
+from .._arguments import IntArray
+from .._design import Design
+from .cells import guarded, label, spelt, tidy
+from .text import PathLike
+
+FORMATS = (".csv", ".tsv", ".xlsx", ".oa")
+
+
+def format_of(path: PathLike) -> str:
+    if (suffix := Path(path).suffix.lower()) not in FORMATS:
+        raise ValueError(f"{os.fspath(path)}: the name must end in one of {', '.join(FORMATS)}")
+    return suffix
+
+
+def write_atomically(path: PathLike, data: bytes, *, overwrite: bool) -> None:
+    target = Path(os.path.realpath(path))
+    if target.is_char_device() or target.is_fifo():
+        target.write_bytes(data)
+        return
+    draft = target.with_name(f".orthofrac-{secrets.token_hex(8)}")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if overwrite:
+            with contextlib.suppress(FileNotFoundError):
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        else:
+            _publish(draft, target)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _publish(draft: Path, target: Path) -> None:
+    try:
+        target.hardlink_to(draft)  # fails if the file exists, with no gap for a race
+    except FileExistsError:
+        raise
+    except OSError:  # a file system without links
+        target.touch(exist_ok=False)
+        draft.replace(target)
+
+
+def designs_bytes(designs: Sequence[Design], suffix: str, seed: int | None = None) -> bytes:
+    """With `seed`, a table also has the run order and that seed."""
+    if suffix == ".oa":
+        return oapackage_text([design.array for design in designs], *designs[0].array.shape)
+    rows = _rows(designs, seed)
+    if suffix == ".xlsx":
+        return _workbook(rows)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="," if suffix == ".csv" else "\t", lineterminator="\n")
+    # A label that holds another separator is quoted, so that the file's own is not in doubt.
+    cells = [[guarded(spelt(cell)) for cell in row] for row in rows]
+    if any(set(cell) & set(",;|\t ") for cell in {cell for row in cells for cell in row}):
+        writer = csv.writer(text, writer.dialect, quoting=csv.QUOTE_ALL)
+    writer.writerows(cells)
+    # Without the mark, Excel takes UTF-8 for a legacy code page.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _rows(designs: Sequence[Design], seed: int | None) -> list[list[Hashable]]:
+    first = designs[0]
+    for name, labels in zip(first.names, first.labels, strict=True):
+        meanings = {label(tidy(spelt(x))) for x in labels}
+        if len(meanings) < len(labels) or "" in meanings:
+            raise ValueError(f"the labels of {name}, {labels!r}, would not read back apart")
+    rows: list[list[Hashable]] = []
+    for number, design in enumerate(designs, 1):
+        columns: list[tuple[str, Sequence[Hashable]]] = []
+        if len(designs) > 1:
+            columns.append(("Design", [number] * len(design)))
+        if seed is not None:
+            columns += [
+                ("RunOrder", range(1, len(design) + 1)),
+                ("Seed", [str(seed)] * len(design)),
+            ]
+        if design.blocks is not None:
+            columns.append(("Blocks", (design.blocks + 1).tolist()))
+        columns += zip(design.names, design._labelled_columns(), strict=True)
+        if not rows:
+            rows.append([name for name, _ in columns])
+        rows += map(list, zip(*(values for _, values in columns), strict=True))
+    return rows
+
+
+def _workbook(rows: list[list[Hashable]]) -> bytes:
+    import openpyxl
+    from openpyxl.utils.exceptions import IllegalCharacterError
+
+    if len(rows) > 2**20 or len(rows[0]) > 2**14:
+        raise ValueError("the table is too large for a worksheet; write it as .csv")
+    book = openpyxl.Workbook()
+    page = book.worksheets[0]
+    page.freeze_panes = "A2"
+    for i, row in enumerate(rows, 1):
+        for j, value in enumerate(row, 1):
+            if (
+                isinstance(value, int | float)
+                and not isinstance(value, bool)
+                and float(f"{value:.15g}") == value
+            ):
+                page.cell(i, j, value)
+                continue
+            try:
+                page.cell(i, j, spelt(value)).data_type = "s"  # never a formula
+            except IllegalCharacterError:
+                raise ValueError(
+                    f"a workbook cannot hold the control character in {value!r}"
+                ) from None
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def _lines(array: IntArray) -> str:
+    return "".join(" ".join(map(str, row)) + "\n" for row in array.tolist())
+
+
+def oapackage_text(arrays: Sequence[IntArray] | IntArray, runs: int, factors: int) -> bytes:
+    body = "".join(f"{i}\n{_lines(array)}" for i, array in enumerate(arrays, 1))
+    return f"{factors} {runs} {len(arrays)}\n{body}-1\n".encode()
+
+
+def fourti2_text(matrix: IntArray) -> bytes:
+    return f"{matrix.shape[0]} {matrix.shape[1]}\n{_lines(matrix)}".encode()

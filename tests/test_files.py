@@ -1,0 +1,325 @@
+import gzip
+import io
+import struct
+import zipfile
+
+import numpy as np
+import oapackage
+import openpyxl
+import pandas as pd
+import pytest
+
+import orthofrac as of
+
+LABELS = [
+    [150, 180],
+    [0.5, 1.25, 2.0],
+    [1, -1],
+    ["+", "-"],
+    ["NA", "None"],
+    ["=A1", "<b>", "@x"],
+    ["'=1", "-a"],
+    ["a,b", "c;d", 'e"f'],
+    ["Müller", "naïve"],
+    ["x y", "tab\there"],
+    ["low", 5],
+    [1e-7, 2.5e-7],
+    [10**20, 10**20 + 1],
+]
+
+
+def cells(design):
+    return [
+        [str(design.labels[j][k]).removesuffix(".0") for j, k in enumerate(run)]
+        for run in design.array
+    ]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".oa"])
+@pytest.mark.parametrize("seed", range(30))
+def test_round_trip(seed, suffix, tmp_path):
+    rng = np.random.default_rng(seed)
+    names = rng.permutation(["temp", "=B2", "pH (in)", "é", "a,b", "y", "x;z"])[
+        : rng.integers(1, 6)
+    ]
+    problem = of.Problem({str(name): LABELS[rng.integers(len(LABELS))] for name in names})
+    design = of.Design(np.column_stack([rng.permutation(12) % n for n in problem.levels]), problem)
+    design.write(tmp_path / f"plan{suffix}")
+    back = of.read_design(tmp_path / f"plan{suffix}")
+    if suffix == ".oa":
+        assert np.array_equal(back.array, design.array)
+    else:
+        assert (back.names, cells(back)) == (design.names, cells(design))
+    assert [path.name for path in tmp_path.iterdir()] == [f"plan{suffix}"]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_blocks_survive_and_formulas_stay_text(suffix, tmp_path):
+    design = of.find(
+        of.Problem({"a": ["=A1", "<b>"], "b": [1, -1], "c": ["+", "-"]}), blocks=2, seed=0
+    )
+    design = design.randomized(1)
+    design.write(path := tmp_path / f"plan{suffix}")
+    assert of.read_design(path).blocks.tolist() == design.blocks.tolist() == [0] * 4 + [1] * 4
+    if suffix == ".csv":
+        assert set(path.read_text().replace("\n", ",").split(",")) >= {"'=A1", "-1", "+", "-"}
+    else:
+        assert {c.data_type for c in openpyxl.load_workbook(path).active["B"]} == {"s"}
+    assert "&lt;b&gt;" in design._repr_html_()
+    assert "<b>" not in design._repr_html_()
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
+    (path := tmp_path / "plan.csv").write_text("results")
+    design = of.Design([[0, 1], [1, 0]])
+    with pytest.raises(FileExistsError):
+        design.write(path, overwrite=False)
+    with pytest.raises(ValueError, match="read back apart"):
+        of.Design([[0], [1]], {"a": ["1", "1.0"]}).write(path)
+
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        design.write(path)
+    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("plan.csv", "results")]
+
+
+SHEET = """StdOrder,RunOrder,temp,dose,catalyst,Yield
+1,4,150,0.5,Müller,12.31
+2,2,180,0.5,None,14.5
+3,7,150,1.5,None,11.02
+4,1,180,1.5,Müller,17.8
+5,8,150,0.5,None,13.11
+6,3,180,0.5,Müller,
+7,5,150,1.5,Müller,12.9
+8,6,180,1.5,None,16.44
+"""
+EUROPEAN = SHEET.replace(",", ";").replace(".", ",")
+
+
+def read(tmp_path, content, name="file.csv", **options):
+    (path := tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return of.read_designs(path, **options)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SHEET,
+        *(
+            SHEET.encode(e)
+            for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+        ),
+        gzip.compress(SHEET.encode(), mtime=0),
+        SHEET.replace("\n", "\r\n"),
+        SHEET.replace("\n", "\r"),
+        SHEET.replace(",", "\t"),
+        SHEET.replace(",", " , "),
+        SHEET.replace("\n", ",,\n\n,,,\n"),
+        SHEET.replace("2,2,180,", "2,2,180.0,"),
+        EUROPEAN,
+        "sep=;\n" + EUROPEAN,
+        "Trial 7, spring\n\n" + SHEET,
+        "Trial 7;;;;;\nby the lab;2024\n" + EUROPEAN,
+    ],
+    ids=range(18),
+)
+def test_variants_read_the_same(content, tmp_path):
+    (design,) = read(tmp_path, content)
+    assert design.names == design.reading.factors == ("temp", "dose", "catalyst")
+    assert design.labels == ((150, 180), (0.5, 1.5), ("Müller", "None"))
+    assert design.array[:3].tolist() == [[0, 0, 0], [1, 0, 1], [0, 1, 1]]
+    assert (len(design), design.strength()) == (8, 3)
+    assert design.reading.ignored["Yield"] == "response"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("2,2,180,", "2,2,,", r"row 3, column 3 \(temp\) is empty"),
+        ("2,2,180,", "2,2,n/a,", r"row 3, column 3 \(temp\) has 'n/a'"),
+        ("0.5,None,14.5", "0.5,none,14.5", r"row 3, column 5 \(catalyst\).*spelling"),
+        ("0.5,None,14.5", "0,5,None,14.5", "row 3, column 7 is beyond"),
+        ("8,6,180,1.5,None,16.44", "8,6,180", r"row 9, column 4 \(dose\) is empty"),
+        ("5,8,", SHEET.split("\n")[0] + "\n5,8,", "row 6 repeats the header"),
+        ("dose", "temp", "two columns are named 'temp'"),
+    ],
+)
+def test_a_doubtful_cell_is_named(old, new, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        read(tmp_path, SHEET.replace(old, new))
+
+
+def test_doubtful_encodings(tmp_path):
+    with pytest.raises(ValueError, match="row 9 is not utf-8"):
+        read(tmp_path, SHEET.encode().replace(b"16.44", b"16\xb0"))
+    chinese = SHEET.replace("Müller", "立玲缝椿立玲").encode("gbk")
+    with pytest.raises(ValueError, match="row 2 could be in"):
+        read(tmp_path, chinese)
+    assert "立玲缝椿立玲" in read(tmp_path, chinese, encoding="gbk")[0].labels[2]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "centre"),
+    [
+        ("Pattern,A,B,Y", ["--,-1,-1,5", "-+,-1,1,7", "00,0,0,3", "+-,1,-1,4", "++,1,1,9"], (4,)),
+        ("A,B,PtType,Run order", ["1,5,1,2", "1,7,1,1", "3,5,1,3", "3,7,1,5", "2,6,0,4"], (6,)),
+        (
+            '"name","run.no.in.std.order","run.no","run.no.std.rp","A","B","y"',
+            [f'"{i}",{i},{i},"{i}.1",{i % 2},{i // 2},NA' for i in range(4)],
+            (),
+        ),
+        ("A,B", [",".join(map(str, (i, i % 2, i // 2))) for i in range(4)], ()),
+    ],
+)
+def test_other_tools_layouts(header, rows, centre, tmp_path):
+    (design,) = read(tmp_path, "\n".join([header, *rows]))
+    assert (design.names, len(design), design.strength()) == (("A", "B"), 4, 2)
+    assert design.reading.centre_points == centre
+
+
+def test_three_levels_are_no_centre_points_and_factors_override(tmp_path):
+    text = "\n".join(f"{a},{b},{a * 3 + b}" for a in (-1, 0, 1) for b in (-1, 0, 1))
+    assert read(tmp_path, text)[0].levels == (3, 3)
+    assert read(tmp_path, text, factors=[2, 0])[0].levels == (9, 3)
+    assert read(tmp_path, SHEET, factors=["dose"])[0].names == ("dose",)
+    with pytest.raises(ValueError, match=r"'size'.*temp, dose"):
+        read(tmp_path, SHEET, factors=["size"])
+
+
+HALF = [[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]]
+BARE = {
+    "oapackage": "3 4 1\n1\n0 0 0\n0 1 1\n1 0 1\n1 1 0\n-1\n",
+    "unclosed": "3 4 -1\n7\n0 0 0\n0 1 1\n1 0 1\n1 1 0\n",
+    "packed": "000\n011\n101\n110\n\nAn OA(4, 3, 2, 2), from 1947.\n",
+    "spaced": "1  1  1\n1  2  2\n2  1  2\n2  2  1\n",
+    "kuhfeld": "2^3     n=4\n000\n011\n101\n110\n",
+    "4ti2": "4 3\n0 0 0 0\n1 1 1 0 1 1 1 0\n",
+}
+
+
+@pytest.mark.parametrize("form", BARE)
+def test_bare_arrays(form, tmp_path):
+    assert [d.array.tolist() for d in read(tmp_path, BARE[form], "file.oa")] == [HALF]
+
+
+def test_kuhfelds_fixed_widths(tmp_path):
+    rows = [f"{i % 2}{i // 12}{i % 12:2}" for i in range(24)]
+    text = "\n".join(["2^2 12^1     n=24", *rows, "", BARE["kuhfeld"]])
+    assert [d.levels for d in read(tmp_path, text, "file.txt")] == [(2, 2, 12), (2, 2, 2)]
+    with pytest.raises(ValueError, match="use read_designs"):
+        of.read_design(tmp_path / "file.txt")
+
+
+@pytest.mark.parametrize(
+    ("factors", "runs", "mode"),
+    [("2^6", 16, m) for m in ("ATEXT", "ABINARY", "ABINARY_DIFF", "ABINARY_DIFFZERO")]
+    + [("3^4", 18, "ABINARY")],
+)
+def test_files_that_oapackage_writes_and_reads(factors, runs, mode, tmp_path):
+    arrays = of.isomorphism_classes(of.Problem(factors), runs)
+    path = str(tmp_path / "classes.oa")
+    links = oapackage.arraylist_t([oapackage.array_link(array) for array in arrays])
+    oapackage.writearrayfile(path, links, getattr(oapackage, mode))
+    assert np.array_equal([design.array for design in of.read_designs(path)], arrays)
+    of.Design(arrays[0]).write(path)
+    assert np.array_equal(oapackage.readarrayfile(path, 0)[0], arrays[0])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "10 1000000000 1\n1\n0 0\n",
+        "1000000000 3\n0 0 0\n",
+        "2^3 n=1000000000\n000\n",
+        struct.pack("<8i", 65, 1, 10**9, 10, 1, 1001, 0, 0),
+        struct.pack("<8i", 65, 1, 4, 3, 10**9, 1003, 0, 0),
+    ],
+)
+def test_a_header_that_claims_too_much(content, tmp_path):
+    with pytest.raises(of.TooLargeError, match="limit"):
+        read(tmp_path, content, "file.oa")
+
+
+def test_files_past_the_size_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("orthofrac._files.text.MOST_BYTES", 10_000)
+    monkeypatch.setattr("orthofrac._files.tables.MOST_BYTES", 10_000)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sheet.xml", "0" * 20_000)
+    for content in (b"0" * 20_000, gzip.compress(b"0" * 20_000), packed.getvalue()):
+        with pytest.raises(of.TooLargeError, match="limit"):
+            read(tmp_path, content)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_fuzzed_files_give_a_design_or_a_message(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    binary = struct.pack("<8iiQ", 65, 1, 4, 3, 1, 1001, 0, 0, 1, 0x6AC)
+    differences = struct.pack("<8iHQHQ", 65, 1, 4, 3, 2, 1003, 0, 0, 3, 0x6AC, 1, 10)
+    sources = [binary, differences, *(text.encode() for text in [SHEET, EUROPEAN, *BARE.values()])]
+    pieces = [
+        b"",
+        b"\n",
+        b" ",
+        b",",
+        b";",
+        b'"',
+        b"-",
+        b"0",
+        b"1",
+        b"9" * 25,
+        b"\0",
+        b"\xff",
+        b"x",
+        b"^",
+        b"1e99",
+        "²".encode(),
+    ]
+    outcomes = set()
+    for _ in range(500):
+        data = bytearray(sources[rng.integers(len(sources))])
+        for _ in range(rng.integers(1, 5)):
+            start = rng.integers(len(data) + 1)
+            data[start : start + rng.choice([0, 1, 1, 3, 40])] = pieces[rng.integers(len(pieces))]
+        try:
+            outcomes.update(
+                type(d) for d in read(tmp_path, bytes(data), rng.choice(["a.csv", "a.oa"]))
+            )
+        except (ValueError, of.TooLargeError) as error:
+            outcomes.add(str(error).startswith(str(tmp_path)))
+    assert outcomes == {of.Design, True}
+
+
+def test_pandas_in_and_out():
+    problem = of.Problem({"speed": ["slow", "fast"], "temp": [180, 150], "dose": 3})
+    design = of.find(problem, seed=0).randomized(2)
+    frame = design.to_pandas()
+    assert list(frame["speed"].cat.categories) == ["slow", "fast"]
+    assert of.Design(frame) == design
+    assert of.Design(frame.astype(object)[["dose", "temp", "speed"]], problem) == design
+    assert of.Design(pd.DataFrame({"a": [-1, 1], "b": ["x", "y"]})).labels == ((1, -1), ("x", "y"))
+    with pytest.raises(ValueError, match="row 1, column a"):
+        of.Design(pd.DataFrame({"a": [1, None, 2]}))
+
+
+def test_randomized_keeps_the_design_and_the_included_runs():
+    design = of.find(of.Problem("2^3 3"), include=[[1, 1, 1, 2], [0, 0, 0, 1]], seed=0)
+    shuffled = design.randomized(4)
+    assert shuffled == design.randomized(4) != design
+    assert np.array_equal(shuffled.counts(), design.counts())
+    assert np.array_equal(shuffled.array[:2], design.array[:2])
+    assert shuffled.summary() == design.summary()
+
+
+def test_display():
+    design = of.Design([["a\x1b", 1], ["b", 20]], names=["kind", "n"])
+    assert str(design).split("\n") == [
+        "Design of 2 runs, levels 2^2",
+        "run   kind   n",
+        "  1  a\\x1b   1",
+        "  2      b  20",
+    ]
+    assert len(repr(of.Design(np.eye(200, dtype=int))).split("\n")) < 70
