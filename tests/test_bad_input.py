@@ -93,6 +93,7 @@ CASES = [
     (lambda: of.find("2^3"), TypeError, "must be a Problem"),
     (lambda: of.find(CUBE, 0), ValueError, "runs must be at least 1"),
     (lambda: of.find(CUBE, 2**28), TooLargeError, "runs is"),
+    (lambda: of.find(Problem("2^40", strength=5), blocks=2), TooLargeError, "with blocks"),
     (lambda: of.find(CUBE, blocks=0), ValueError, "blocks"),
     (lambda: of.find(CUBE, include=[[0, 1]]), ValueError, "2 columns"),
     (lambda: of.find(Problem("2^3", forbid=[{0: 0}]), include=[[0, 1, 1]]), ValueError, "forbids"),

@@ -323,3 +323,59 @@ def test_display():
         "  2      b  20",
     ]
     assert len(repr(of.Design(np.eye(200, dtype=int))).split("\n")) < 70
+
+
+L4 = "1,1,1\n1,2,2\n2,1,2\n2,2,1\n"
+L9 = "".join(f"{a},{b},{(a + b) % 3}\n" for a in range(3) for b in range(3))
+OVENS = "".join(
+    f"{oven},{flour}\n" for oven in ("gas", "wood") for flour in ("rye", "oat", "spelt")
+)
+CUBE = "".join(f"{a},{b},{c}\n" for a in (-1, 1) for b in (-1, 1) for c in (-1, 1))
+SCORES = [61, 63, 61, 64, 63, 66, 64, 61, 68]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "names", "runs"),
+    [
+        ("a.csv", "1,2,3\n" + L4, "1 2 3", 4),
+        ("a.csv", "0,1,2\n" + L9, "0 1 2", 9),
+        ("a.csv", "A,B,C\n" + L4.replace("1", "A").replace("2", "B"), "A B C", 4),
+        ("a.csv", L4.replace("1", "A").replace("2", "B"), "X1 X2 X3", 4),
+        ("a.csv", "Trial 3, March\noven,flour\n" + OVENS, "oven flour", 6),
+        ("a.csv", "Project,Widget\nRuns,6\noven,flour\n" + OVENS, "oven flour", 6),
+        ("a.csv", "oven,flour\n(type),(kind)\n" + OVENS, "oven flour", 6),
+        ("a.csv", "X,Y,Z\n" + CUBE + "0,0,0\n" * 3, "X Y Z", 8),
+        ("a.csv", "design,b,c\n" + L4, "design b c", 4),
+        ("a.csv", "a,b,CenterPt\n0.1,1,1\n0.1,3,1\n0.25,1,1\n0.25,3,1\n0.18,2,0\n", "a b", 4),
+        ("a.csv", "a,b,c,hard\n" + "".join(map("{},{}\n".format, L9.split(), SCORES)), "a b c", 9),
+        (
+            "a.csv",
+            "a,b,c,hard\n" + CUBE.replace("\n", ",5\n", 3).replace(",5", ",6", 1),
+            "a b c",
+            8,
+        ),
+        ("a.txt", (CUBE + "0,0,0\n" * 3).replace(",", " "), "X1 X2 X3", 8),
+        ("a.txt", "5 2\n1 1\n1 2\n3 1\n3 2\n5 1\n", "X1 X2", 6),
+        ("a.txt", "L9 array\na b c\n" + L9.replace(",", " "), "a b c", 9),
+        ("a.txt", BARE["packed"], "X1 X2 X3", 4),
+    ],
+    ids=range(16),
+)
+def test_headers_titles_and_responses(name, text, names, runs, tmp_path):
+    (design,) = read(tmp_path, text, name)
+    assert (design.names, len(design)) == (tuple(names.split()), runs)
+    assert design.strength() >= 2
+
+
+def test_a_design_from_a_file_meets_a_problem_by_name_and_label(tmp_path):
+    factors = {"temp": [150, 180], "mix": ["slow", "fast"], "lot": ["01", "02"]}
+    problem = of.Problem(factors, forbid=[{"temp": 180, "mix": "fast", "lot": "02"}])
+    of.find(problem, seed=0).write(tmp_path / "plan.csv")
+    assert of.read_design(tmp_path / "plan.csv").satisfies(problem)
+    text = "mix,temp,lot\nfast,180,02\nslow,180,01\nfast,150,01\nslow,150,02\n"
+    (made,) = read(tmp_path, text)
+    assert not made.satisfies(problem)
+    extended = of.find(of.Problem(factors), include=made, seed=0)
+    assert extended.array[:2].tolist() == [[1, 1, 1], [1, 0, 0]]
+    with pytest.raises(ValueError, match="Slow"):
+        of.find(of.Problem(factors), include=read(tmp_path, text.replace("slow", "Slow"))[0])

@@ -243,6 +243,14 @@ def test_the_facts_survive_a_pickle():
     assert np.array_equal(twin.blocks, design.blocks)
 
 
+@heavy
+@pytest.mark.parametrize(("factors", "runs"), [("2^10", 5000), ("2^20 3", 3000)])
+def test_a_large_given_size(factors, runs):
+    design = of.find(of.Problem(factors), runs, seed=0)
+    assert len(design) == runs
+    assert design.gwlp()[1:3] == (0, 0)
+
+
 def test_run_sizes():
     assert of.run_sizes(of.Problem("2^5 3"), 50) == ([24, 36, 48], [])
     assert of.run_sizes(of.Problem("2^4", max_replicates=1), 40) == ([8, 16], [])

@@ -92,6 +92,12 @@ def test_saturated_arrays(q, order):
     assert relabelled(design, np.random.default_rng(q)).is_isomorphic(design)
 
 
+def test_unused_levels():
+    design = of.Design([[7, 0], [299, 1], [299, 1]], [300, 2])
+    assert design.automorphism_order() == math.factorial(298)
+    assert design.is_isomorphic(of.Design([[1, 0], [1, 0], [2, 1]], [300, 2]))
+
+
 def test_factors_may_be_listed_in_another_order():
     runs = np.array([[0, 0], [0, 1], [1, 2], [1, 2]])
     design = of.Design(runs, [2, 3])

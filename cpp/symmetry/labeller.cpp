@@ -83,6 +83,17 @@ size_t Labeller::add_automorphism(const Leaf& known, const uint64_t* colours) {
   return std::ranges::mismatch(path_, known.path).in1 - path_.begin();
 }
 
+/// Levels that no run uses are interchangeable. Seeing that at once saves a descent for each.
+bool Labeller::add_exchange(Point a, Point b) {
+  if (a >= graph_.first_run() || b >= graph_.first_run()) return false;
+  Permutation g(n_);
+  std::iota(g.begin(), g.end(), Point{0});
+  std::swap(g[a], g[b]);
+  if (!graph_.is_automorphism(g)) return false;
+  result_.generators.push_back(std::move(g));
+  return true;
+}
+
 size_t Labeller::reach_leaf(size_t depth) {
   const uint64_t* colours = colours_[depth];
   if (!first_.colours.empty()) {
@@ -115,6 +126,7 @@ size_t Labeller::explore(size_t depth, Run& run) {
     }
     if (orbits.root(vertex) != vertex) continue;
     if (++nodes_ % 64 == 0 || n_ > 1000) run.check();
+    if (vertex != cell.front() && add_exchange(cell.front(), vertex)) continue;
     uint64_t* colours = colours_[depth + 1];
     std::copy_n(colours_[depth], n_, colours);
     colours[vertex] = scramble(colours[vertex] + 1);

@@ -46,6 +46,7 @@ class Labeller {
   size_t explore(size_t depth, Run& run);
   size_t reach_leaf(size_t depth);
   size_t add_automorphism(const Leaf& known, const uint64_t* colours);
+  bool add_exchange(Point a, Point b);
   bool worth_exploring() const;
 
   DesignGraph graph_;

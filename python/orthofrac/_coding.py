@@ -102,3 +102,31 @@ def _infer(seen: list[Any], name: str, signed: bool) -> int | tuple[Hashable, ..
         return tuple(sorted(seen))
     except TypeError:
         raise TypeError(f"array mixes kinds of label for {name}: {seen[:12]!r}") from None
+
+
+def recode(runs: IntArray, given: Factors, wanted: Factors, *, strict: bool) -> IntArray:
+    """The runs in a problem's coding: factors match by name and levels by label, where they can.
+
+    Otherwise they match by position, which `strict` allows only if one side has no labels.
+    """
+    order = list(range(len(given.names)))
+    if set(given.names) == set(wanted.names):
+        order = [given.names.index(name) for name in wanted.names]
+    mismatch = ValueError(
+        f"the problem has the levels {wanted.levels}, and the design {given.levels}"
+    )
+    if len(order) != len(wanted.names):
+        raise mismatch
+    result = runs[:, order]
+    own, theirs = given.labels, wanted.labels
+    for j, k in enumerate(order):
+        if set(own[k]) == set(theirs[j]) or (strict and set(own[k]) < set(theirs[j])):
+            codes = {label: code for code, label in enumerate(theirs[j])}
+            result[:, j] = np.array([codes[label] for label in own[k]])[result[:, j]]
+        elif given.levels[k] != wanted.levels[j]:
+            raise mismatch
+        elif strict and given.given_labels[k] and wanted.given_labels[j]:
+            raise ValueError(
+                f"the design's levels of {wanted.names[j]} are {own[k]}, not {theirs[j]}"
+            )
+    return result

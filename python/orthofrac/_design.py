@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import IntArray, Seed, core_seed, count_array, per_point, point_count, rectangular
-from ._coding import code_runs
+from ._coding import code_runs, recode
 from ._control import Control, ProgressOption, memory_limit
 from ._display import as_html, as_text
 from ._errors import TooLargeError
@@ -272,8 +272,14 @@ class Design:
         return _core.is_coset(self._array, self.levels)
 
     def satisfies(self, problem: Problem) -> bool:
-        """Whether the design meets all of a problem's conditions. Factors match by position."""
-        self._require_levels(problem)
+        """Whether the design meets all of a problem's conditions.
+
+        Factors match by name and levels by label, if both sides have the same; else by position.
+        """
+        if (
+            coded := self._coded_for(problem, strict=bool(require_problem(problem)._forbid))
+        ) is not self:
+            return coded.satisfies(problem)
         if self._runs_forbidden(problem):
             return False
         if problem.max_replicates is not None:
@@ -302,7 +308,7 @@ class Design:
         """
         with Control(time_limit, threads, progress) as control:
             runs, _ = self._labelled(problem, control)
-        return Design._of(runs, self._factors)
+        return Design._of(runs, (problem or self)._factors)
 
     def automorphism_order(
         self,
@@ -338,21 +344,22 @@ class Design:
             ):
                 return False
             first, second = (
-                design._labelled(problem, control)[0][:, np.argsort(design.levels, kind="stable")]
+                design._labelled(problem, control)[0][
+                    :, np.argsort((problem or design).levels, kind="stable")
+                ]
                 for design in (self, other)
             )
         return np.array_equal(first[np.lexsort(first.T)], second[np.lexsort(second.T)])
 
     def _labelled(self, problem: Problem | None, control: Control) -> tuple[IntArray, int]:
-        if problem is not None:
-            self._require_levels(problem)
-        return canonical_runs(self._array, self.levels, problem, control)
+        coded = self if problem is None else self._coded_for(problem)
+        return canonical_runs(coded.array, coded.levels, problem, control)
 
-    def _require_levels(self, problem: Problem) -> None:
-        if require_problem(problem).levels != self.levels:
-            raise ValueError(
-                f"problem has the levels {problem.levels}, and the design {self.levels}"
-            )
+    def _coded_for(self, problem: Problem, *, strict: bool = False) -> "Design":
+        factors = require_problem(problem)._factors
+        if factors == self._factors:
+            return self
+        return Design._of(recode(self._array, self._factors, factors, strict=strict), factors)
 
     def _runs_forbidden(self, problem: Problem) -> bool:
         for combination in problem._forbid:

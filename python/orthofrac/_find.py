@@ -25,6 +25,7 @@ from ._sizes import check_runs
 _PATIENCE = 10.0
 """The seconds spent on the size, at most, without a time limit."""
 
+_MOST_SPELT_OUT = 5000
 _NEARLY = "With nearly=True, find gives the best balance instead"
 
 
@@ -163,18 +164,7 @@ def _task(
 def _included(include: Design | ArrayLike, problem: Problem) -> IntArray:
     labels = dict(zip(problem.names, problem.labels, strict=True))
     if isinstance(include, Design):
-        by_label = [set(a) <= set(b) for a, b in zip(include.labels, problem.labels, strict=False)]
-        if len(include.levels) == len(labels) and all(by_label):
-            rows = [
-                [names[k] for names, k in zip(include.labels, run, strict=True)]
-                for run in include.array
-            ]
-            return Design(np.array(rows, object), labels).array
-        if include.levels != problem.levels:
-            raise ValueError(
-                f"include has the levels {include.levels}, and the problem {problem.levels}"
-            )
-        return include.array
+        return include._coded_for(problem, strict=True).array
     if not np.size(np.asarray(include, object)):
         return np.empty((0, len(labels)), np.int64)
     runs = Design(include, labels).array
@@ -193,6 +183,10 @@ def _with_blocks(problem: Problem, blocks: int) -> Problem:
     terms = [(*alpha, 0) for alpha in problem._terms]
     projections = [*problem._projections, *((j, count) for j in range(count))]
     if problem.strength > 2:
+        if math.comb(count, problem.strength) > _MOST_SPELT_OUT:
+            raise TooLargeError(
+                f"with blocks, a strength above 2 is limited to {_MOST_SPELT_OUT:,} sets of factors"
+            )
         projections += itertools.combinations(range(count), problem.strength)
     for support in set(problem._interaction_supports()):
         for exponents in itertools.product(*(range(1, problem.levels[j]) for j in support)):

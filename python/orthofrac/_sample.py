@@ -142,6 +142,7 @@ def _start(start: Design | ArrayLike, problem: Problem, runs: int) -> IntArray:
     if not isinstance(start, Design):
         is_counts = rectangular("start", start).ndim == 1
         start = Design.from_counts(problem, start) if is_counts else Design(start, problem)
+    start = start._coded_for(problem, strict=True)
     if len(start) != runs:
         raise ValueError(f"start must have {runs} runs, not {len(start)}")
     if not start.satisfies(problem):

@@ -138,6 +138,8 @@ def _position(
     exchange: int | None,
 ) -> tuple[IntArray, IntArray, IntArray, int | None]:
     """The counts; the moves, or a problem's equations; the bounds; and the most runs exchanged."""
+    if isinstance(counts, Design) and isinstance(moves, Problem):
+        counts = counts._coded_for(moves, strict=True)
     vector = counts.counts() if isinstance(counts, Design) else count_array(name, counts)
     if vector.ndim != 1 or not vector.size:
         raise ValueError(

@@ -12,7 +12,7 @@ from .._errors import TooLargeError
 from .._sizes import obstacle
 from . import bounds, integer_program, linear
 from .annealing import Landscape
-from .recipes import descending, plan
+from .recipes import MOST_RUNS, descending, plan
 from .task import Task
 
 _MOST_RUNS_FOR_CLASSES = 256
@@ -31,6 +31,8 @@ def constructions(task: Task, runs: int, strength: int, attempts: int) -> Iterat
     if strength <= 2 and not task.extra_sets and (known := plan(descending(levels), runs, check)):
         for _ in range(attempts):
             yield known(task.rng)[:, order]
+    if strength == 2 and not task.extra_sets and runs > MOST_RUNS // 2:
+        yield from _stacked(task, runs)
     foldable = strength == 3 and set(levels) == {2} and runs % 8 == 0 and not task.extra_sets
     if foldable and (half := plan(levels[1:], runs // 2, check)):
         for _ in range(attempts):
@@ -43,14 +45,36 @@ def constructions(task: Task, runs: int, strength: int, attempts: int) -> Iterat
                 yield regular
 
 
+def _stacked(task: Task, runs: int) -> Iterator[IntArray]:
+    """A large array as full factorials, which add no words, or else many arrays; and a rest."""
+    whole, step = math.prod(task.levels), task.conditions.size_step()
+    for part in (whole, MOST_RUNS // 4 // step * step):
+        for copies in (runs // part, runs // part - 1) if 0 < part < runs else ():
+            sizes = [part] * copies + [runs - copies * part]
+            if not copies or sizes[-1] > MOST_RUNS // 2:
+                continue
+            pieces = [
+                next(constructions(task, n, 2, 1), None) if n != whole else task.problem.points()
+                for n in sizes
+                if n
+            ]
+            if all(piece is not None for piece in pieces):
+                yield np.vstack([_relabelled(task, p) for p in pieces if p is not None])
+                return
+
+
+def _relabelled(task: Task, array: IntArray) -> IntArray:
+    return np.column_stack(
+        [task.rng.permutation(n)[array[:, j]] for j, n in enumerate(task.levels)]
+    )
+
+
 def fitted(task: Task, array: IntArray) -> IntArray | None:
     """The design, or a relabelling of it that suits the forbidden points and the included runs."""
     for _ in range(30 if task.restricted else 1):
         if task.admits(array):
             return array
-        array = array.copy()
-        for j, n in enumerate(task.levels):
-            array[:, j] = task.rng.permutation(n)[array[:, j]]
+        array = _relabelled(task, array)
         if len(task.include):
             shift = task.include[0] - array[task.rng.integers(len(array)), : task.counted]
             array[:, : task.counted] = (array[:, : task.counted] + shift) % task.levels[

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arguments import IntArray, int_array
 from .._factors import parse_factors
+from .tables import Table
 from .text import require_cells
 
 _INTEGERS = re.compile(r"[ \t]*(-?[0-9]{1,18}[ \t]+)*-?[0-9]{1,18}[ \t]*")
@@ -78,8 +79,9 @@ def _integers(row: int, line: str, count: int) -> list[int]:
     return list(map(int, words))
 
 
-def text_arrays(lines: Lines) -> list[IntArray] | None:
-    """None if the text begins like none of these formats."""
+def text_arrays(lines: Lines, suffixes: set[str]) -> list[IntArray] | Table | None:
+    """None if the text begins like none of these formats. A bare matrix is a table, which may have
+    responses and centre points, unless its name says that it is an array."""
     if any(_KUHFELD.fullmatch(line) for _, line in lines[:40]):
         return _kuhfeld(lines)
     while lines and lines[0][1].startswith("#"):
@@ -87,13 +89,24 @@ def text_arrays(lines: Lines) -> list[IntArray] | None:
     if not lines or not (_INTEGERS.fullmatch(lines[0][1]) or lines[0][1].strip().isdigit()):
         return None
     first = lines[0][1].split()
+    if (
+        ".oa" not in suffixes
+        and len(first) > 2
+        and all(len(line.split()) == len(first) for _, line in lines)
+    ):
+        return None  # its entries need not be integers
     if len(first) == 3 and (first[2] == "0" if len(lines) == 1 else len(lines[1][1].split()) == 1):
         return _oapackage_text(lines)
     # A first row of two numbers is a size, unless the array has two columns and it is a run.
     two_columns = all(len(line.split()) == 2 for _, line in lines[:50])
-    if len(first) == 2 and (not two_columns or first == [str(len(lines) - 1), "2"]):
+    if len(first) == 2 and (not two_columns or suffixes & {".mat", ".hil", ".mar"}):
         return [fourti2_matrix(lines)]
-    return [_bare(lines)]
+    array = _bare(lines)
+    if ".oa" in suffixes:
+        return [array]
+    return Table(
+        [(row, list(map(str, run))) for (row, _), run in zip(lines, array.tolist(), strict=False)]
+    )
 
 
 def _oapackage_text(lines: Lines) -> list[IntArray]:

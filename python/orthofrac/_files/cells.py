@@ -25,7 +25,7 @@ def number(text: str, decimal_comma: bool = False) -> int | float | None:
     text = text.replace("\u2212", "-")
     if decimal_comma and not _THOUSANDS.fullmatch(text):
         text = text.replace(",", ".")
-    if not _NUMBER.fullmatch(text):
+    if not _NUMBER.fullmatch(text) or re.match(r"0[0-9]", text):  # 007 is a name
         return None
     exact = Decimal(text)
     return int(exact) if exact == exact.to_integral_value() else float(exact)

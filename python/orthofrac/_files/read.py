@@ -78,8 +78,12 @@ def _content(
     if arrays.is_binary(data):
         return arrays.oapackage_binary(data), None
     text, guess = decode(data, encoding)
-    tabular = {".csv", ".tsv"} & {suffix.lower() for suffix in Path(path).suffixes}
-    if not tabular and (found := arrays.text_arrays(arrays.numbered_lines(text))) is not None:
+    suffixes = {suffix.lower() for suffix in Path(path).suffixes}
+    tabular = suffixes & {".csv", ".tsv"}
+    if (
+        not tabular
+        and (found := arrays.text_arrays(arrays.numbered_lines(text), suffixes)) is not None
+    ):
         return found, None
     return tables.delimited(text), guess
 

@@ -13,7 +13,8 @@ from .._arguments import IntArray
 from .._design import Design, Reading
 from .._factors import FactorKey
 from .._problem import Problem
-from .cells import label, number
+from .cells import label
+from .header import split_header
 from .tables import Table
 from .text import require_cells
 
@@ -33,7 +34,7 @@ _IF_DISTINCT = {
     "pattern",
     "unnamed0",
 }
-_DESIGN_NUMBER = "design"
+_DESIGN_NUMBER = "designno"
 _RESPONSE = re.compile(r"(responses?|results?|outcomes?|notes?|comments?)\d*")
 _RESPONSE_IF_UNEVEN = re.compile(r"y\d*|yield|score|measurement")
 
@@ -122,35 +123,7 @@ def _codes(values: list[Hashable]) -> IntArray:
 
 def _columns(table: Table) -> tuple[list[int], list[_Column]]:
     """The rows' numbers and the columns, below any title and the header."""
-    rows = table.rows
-    if not rows:
-        raise ValueError("it is empty")
-    filled = [sum(map(bool, cells)) for _, cells in rows]
-    usual = Counter(filled).most_common(1)[0][0]
-
-    def is_header(i: int) -> bool:
-        cells = [cell for cell in rows[i][1] if cell]
-        later = [other for _, other in rows[i + 1 : i + 2000] if other != rows[i][1]]
-        below = [(cell, {c[j] for c in later if j < len(c)}) for j, cell in enumerate(rows[i][1])]
-        if cells == [str(j) for j in range(len(cells))] and len(cells) > 2:
-            return rows[i][1][-1] not in below[-1][1]
-        words = sum(number(cell, table.decimal_comma) is None for cell in cells)
-        return 2 * words > len(cells) and 2 * sum(c in seen for c, seen in below if c) < len(cells)
-
-    # A title fills less of its row than the header below it; or, with no header, than half a run.
-    def is_title(i: int) -> bool:
-        if rows[i][1][0].startswith("#") and filled[i] != usual:
-            return True
-        widest = max(range(i, min(i + 8, len(rows))), key=filled.__getitem__)
-        if filled[widest] > filled[i] + (filled[i] >= usual - 1 > 0) and is_header(widest):
-            return True
-        return filled[i] < max(min(usual, 2), (usual + 1) // 2) and is_header(i)
-
-    first = 0
-    while first < min(len(rows) - 1, 100) and is_title(first):
-        first += 1
-    header = rows[first][1] if is_header(first) else []
-    body = rows[first + bool(header) :]
+    header, body = split_header(table)
     if not body:
         raise ValueError("it has a header and no runs")
     for row, cells in body if header else ():
@@ -174,15 +147,19 @@ def _columns(table: Table) -> tuple[list[int], list[_Column]]:
     return [row for row, _ in body], columns
 
 
-def _is_response(column: _Column) -> bool:
+def _is_response(column: _Column, last: bool) -> bool:
+    """The `last` column, after balanced factors, needs less evidence."""
     distinct, total = len(column.counts), column.counts.total()
     if _RESPONSE.fullmatch(column.key) or (
-        _RESPONSE_IF_UNEVEN.fullmatch(column.key) and not column.even
+        _RESPONSE_IF_UNEVEN.fullmatch(column.key) and not column.even and distinct > 3
     ):
         return True
     if 2 * total < len(column.values):
         return True
     singles = sum(count == 1 for count in column.counts.values())
+    unfinished = total < len(column.values) - 1 and None not in column.values[:total]
+    if last and column.numeric and (unfinished or (distinct > 3 and singles > 1)):
+        return True
     return (distinct > 3 and singles > 2 and 2 * singles >= distinct) or distinct == total < len(
         column.values
     )
@@ -201,7 +178,9 @@ def _recognise(columns: list[_Column], ignored: dict[str, str]) -> list[_Column]
             reason = "bookkeeping"
         elif distinct == 1 and None not in column.values:
             reason = "constant"
-        elif _is_response(column):
+        elif _is_response(
+            column, column is columns[-1] and len(chosen) > 1 and all(c.even for c in chosen)
+        ):
             reason = "response"
             measured = bool(chosen)
         elif measured:
@@ -263,20 +242,20 @@ def _check_cells(column: _Column, numbers: list[int]) -> None:
 def _centre_points(factors: list[_Column], flags: _Column | None) -> NDArray[np.bool_]:
     """The runs with every numeric factor midway between its two levels, where no other run is."""
     none = np.zeros(len(factors[0].values), bool)
+    flagged = flags is not None and len(flags.counts) > 1  # then the middle may be rounded
     middles, signs = [], set()
     for column in factors:
         if not column.numeric or len(column.counts) == 2:
             continue
         values = np.array(column.values, float)
         low, *inner, high = np.unique(values)
-        if len(inner) != 1 or not math.isclose(
-            2 * inner[0], low + high, abs_tol=1e-9 * (high - low)
+        if len(inner) != 1 or (
+            not flagged and not math.isclose(2 * inner[0], low + high, abs_tol=1e-9 * (high - low))
         ):
             return none
         middles.append(values == inner[0])
         signs.add(((values == low) == (values[~middles[-1]][0] == low))[~middles[-1]].tobytes())
     if not middles or any((middle != middles[0]).any() for middle in middles):
         return none
-    flagged = flags is not None and len(flags.counts) > 1
     # Three-level factors that merely copy one another look the same.
     return middles[0] if flagged or len(signs) > 1 else none

@@ -72,7 +72,8 @@ def _separator(text: str) -> str:
         if scores[separator] >= max(1, 0.75 * max(scores.values())):
             return separator
     spaced = Counter(len(line.split()) for line in lines)
-    return " " if len(spaced) == 1 and min(spaced) > 1 else ","
+    width, count = spaced.most_common(1)[0] if spaced else (0, 0)
+    return " " if width > 1 and count >= 0.7 * len(lines) else ","
 
 
 def workbook(data: bytes, sheet: str | None) -> Table:

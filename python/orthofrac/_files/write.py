@@ -84,7 +84,7 @@ def _rows(designs: Sequence[Design], seed: int | None) -> list[list[Hashable]]:
     for number, design in enumerate(designs, 1):
         columns: list[tuple[str, Sequence[Hashable]]] = []
         if len(designs) > 1:
-            columns.append(("Design", [number] * len(design)))
+            columns.append(("DesignNo", [number] * len(design)))
         if seed is not None:
             columns += [
                 ("RunOrder", range(1, len(design) + 1)),
