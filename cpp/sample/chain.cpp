@@ -140,6 +140,7 @@ uint64_t default_thin(const Gibbs& gibbs, Fraction design, int64_t runs, Random 
 bool sample_by_chain(const Request& request, const Fraction& start, const ChainOptions& options,
                      std::span<int64_t> out, Run& run) {
   Gibbs gibbs(request, run);
+  run.report("burning in", 0);
   const bool proved = options.whole_block && gibbs.list_whole(start);
   const uint64_t usual = default_thin(gibbs, start, request.runs, stream_of(options.seed, 0));
   const uint64_t thin = options.thin > 0 ? options.thin : usual;

@@ -1,0 +1,31 @@
+"""The command line, start-up included."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+
+import orthofrac as of
+from timing import OURS
+
+COMMANDS = "The command line"
+
+
+def command(*words):
+    return subprocess.check_output([sys.executable, "-m", "orthofrac", *words], text=True)
+
+
+def test_help(measure):
+    assert "Examples" in measure(lambda: command("--help"), (COMMANDS, "--help", OURS))
+
+
+def test_check_on_a_large_file(measure, tmp_path):
+    rng = np.random.default_rng(0)
+    array = of.find(of.Problem("2^100"), 104, seed=0).array
+    copies = [rng.permutation(array, axis=1) ^ rng.integers(2, size=100) for _ in range(97)]
+    of.Design(np.vstack(copies)).write(path := tmp_path / "large.csv")
+    place = COMMANDS, "check, 10,088 runs of 100 factors", OURS
+    facts = json.loads(measure(lambda: command("check", path, "--json"), place))
+    assert (facts["runs"], facts["strength"]) == (10088, 2)
+    assert 3 < facts["generalized_resolution"] < 4
