@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from orthofrac import _markov
+from orthofrac import _core, _markov
+from orthofrac._control import Control
 from reference import MEDIUM, component, fiber, random_problem, row_set
 
 ENGINES = ["native", "4ti2"]
@@ -159,6 +160,27 @@ def test_the_engines_agree_on_random_matrices(seed):
     ours, theirs = (of.markov_basis(matrix, engine=engine) for engine in ENGINES)
     assert_equivalent(matrix, ours, theirs, graded)
     assert len(ours) <= len(theirs)
+
+
+def invariant_matrix(seed):
+    """Strength 1 and random terms: shifting the levels is a transitive group of the kernel."""
+    rng = np.random.default_rng(seed)
+    levels = [(2, 2, 2, 3), (2, 3, 4), (2, 2, 4), (2, 3, 3), (2, 2, 2, 2), (2, 2, 3)][seed % 6]
+    terms = [t for t in rng.integers(0, levels, (rng.integers(1, 7), len(levels))) if t.any()]
+    rows = of.cyclotomic_matrix(of.Problem(levels, strength=1, terms=terms))
+    return np.vstack([rows, np.ones(rows.shape[1], int)])
+
+
+@pytest.mark.heavy
+def test_one_face_and_the_group_give_the_moves_of_the_whole_lifting():
+    proved = 0
+    for seed in range(42):
+        matrix = invariant_matrix(seed)
+        moves = _core.symmetric_markov(matrix, True, Control())
+        if moves is not None:
+            proved += 1
+            assert_equivalent(matrix, moves, _core.markov(matrix, None, 0, None, Control()))
+    assert 20 <= proved < 42
 
 
 def test_the_basis_does_not_depend_on_the_threads():

@@ -73,6 +73,18 @@ def test_the_metropolis_walk_is_uniform(problem, runs, size):
     assert uniformity(states, problem, runs) > 1e-4
 
 
+@fibers
+@unproved
+@pytest.mark.parametrize(
+    "exchange",
+    [pytest.param(4, marks=pytest.mark.heavy), pytest.param(None, marks=pytest.mark.slow)],
+)
+def test_the_walk_without_a_basis_is_uniform(problem, runs, size, exchange):
+    start = of.enumerate_designs(problem, runs)[0]
+    states = of.walk(start, problem, 2_000_000, thin=400, seed=3, exchange=exchange)
+    assert uniformity(states, problem, runs) > 1e-4
+
+
 @pytest.mark.heavy
 def test_the_same_test_rejects_the_papers_rule():
     problem = of.Problem("2^5")

@@ -5,6 +5,7 @@
 #include "hilbert/basis.hpp"
 #include "markov/basis.hpp"
 #include "markov/spanning.hpp"
+#include "markov/symmetric.hpp"
 #include "markov/usable.hpp"
 
 namespace orthofrac::bindings {
@@ -67,6 +68,12 @@ void bind_bases(py::module_& module) {
 
   module.def("hilbert", hilbert);
   module.def("markov", markov);
+  module.def("symmetric_markov", [](const Array& array, bool eager, py::handle control) {
+    const IntMatrix equations = to_matrix(array);
+    auto moves =
+        released(control, [&](Run& run) { return symmetric_markov_basis(equations, eager, run); });
+    return moves ? std::optional(to_array(std::move(*moves))) : std::nullopt;
+  });
   module.def("connecting_moves", [](const Array& array, py::handle control) {
     const IntMatrix designs = to_matrix(array);
     return to_array(released(control, [&](Run& run) { return connecting_moves(designs, run); }));

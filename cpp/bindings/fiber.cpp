@@ -17,9 +17,7 @@ Array feasible_moves(const Array& start, const Array& array, const Array& upper,
   const IntVector bounds = to_vector(upper);
   return to_array(released(control, [&](Run& run) {
     if (exchange) {
-      Exchanges::Feasible feasible;
-      Exchanges(rows, bounds, *exchange, run).find_feasible(counts.data(), feasible);
-      return std::move(feasible.moves);
+      return Exchanges(rows, bounds, *exchange, run).feasible(counts.data());
     }
     const MoveSet set(rows, bounds, run.kernels());
     MoveSet::Feasible feasible;

@@ -115,7 +115,7 @@ Exchanges::Exchanges(const IntMatrix& equations, IntVector upper, int64_t most_r
   }
 }
 
-void Exchanges::find_feasible(const int64_t* counts, Feasible& feasible) const {
+IntMatrix Exchanges::feasible(const int64_t* counts) const {
   run_.check();
   const IntMatrix found = Search(*this, counts).run();
   const size_t n = found.columns();
@@ -134,14 +134,14 @@ void Exchanges::find_feasible(const int64_t* counts, Feasible& feasible) const {
   const auto inside = [](int64_t part, int64_t whole) {
     return std::min<int64_t>(whole, 0) <= part && part <= positive_part(whole);
   };
-  IntMatrix& moves = feasible.moves = {0, n};
+  IntMatrix moves(0, n);
   for (const auto& [size, move] : order) {
     size_t i = 0;
     while (i < moves.rows() && !std::equal(moves[i], moves[i] + n, move, inside)) ++i;
     if (i > 256) run_.check();
     if (i == moves.rows()) moves.append(move);
   }
-  feasible.count = moves.rows();
+  return moves;
 }
 
 }  // namespace orthofrac

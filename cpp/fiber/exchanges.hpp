@@ -12,19 +12,11 @@ namespace orthofrac {
 /// the difference of two designs is a sum of them.
 class Exchanges {
  public:
-  struct Feasible {
-    size_t count = 0;
-    IntMatrix moves;
-  };
-
   /// The equations must fix the number of runs.
   Exchanges(const IntMatrix& equations, IntVector upper, int64_t most_runs, Run& run);
 
   /// By increasing size, and then in decreasing lexicographic order.
-  void find_feasible(const int64_t* counts, Feasible& feasible) const;
-  static const int64_t* select(const Feasible& feasible, size_t rank) {
-    return feasible.moves[rank];
-  }
+  IntMatrix feasible(const int64_t* counts) const;
 
  private:
   using Entries = std::vector<std::pair<size_t, int64_t>>;

@@ -1,15 +1,53 @@
 #include "fiber/walk.hpp"
 
+#include "base/hash_index.hpp"
 #include "fiber/exchanges.hpp"
 #include "fiber/metropolis.hpp"
 
 namespace orthofrac {
 namespace {
 
+/// Remembers the exchanges of the first designs met. A walk proposes the same neighbours again and
+/// again, and finding their exchanges is nearly all of its work.
+class RememberedExchanges {
+ public:
+  struct Feasible {
+    size_t count = 0;
+    std::shared_ptr<const IntMatrix> moves;
+  };
+
+  RememberedExchanges(Exchanges exchanges, size_t points)
+      : exchanges_(std::move(exchanges)), designs_(points) {}
+
+  void find_feasible(const int64_t* counts, Feasible& feasible) {
+    if (const uint32_t number = designs_.number(counts); number != HashIndex::kAbsent) {
+      feasible = known_[number];
+      return;
+    }
+    auto moves = std::make_shared<IntMatrix>(exchanges_.feasible(counts));
+    feasible = {.count = moves->rows(), .moves = moves};
+    entries_ += (moves->rows() + 1) * moves->columns();
+    if (entries_ > kMostEntries) return;
+    designs_.insert(counts);
+    known_.push_back(feasible);
+  }
+  static const int64_t* select(const Feasible& feasible, size_t rank) {
+    return (*feasible.moves)[rank];
+  }
+
+ private:
+  static constexpr size_t kMostEntries = size_t{1} << 24;
+
+  Exchanges exchanges_;
+  RowSet<int64_t> designs_;
+  std::vector<Feasible> known_;
+  size_t entries_ = 0;
+};
+
 template <class Moves>
 class Walker {
  public:
-  Walker(const Moves& moves, const WalkPlan& plan)
+  Walker(Moves& moves, const WalkPlan& plan)
       : moves_(moves), counts_(plan.start), next_(counts_), rule_(plan.rule), random_(plan.seed) {
     moves_.find_feasible(counts_.data(), here_);
   }
@@ -35,7 +73,7 @@ class Walker {
   }
 
  private:
-  const Moves& moves_;
+  Moves& moves_;
   IntVector counts_;
   IntVector next_;
   WalkRule rule_;
@@ -78,13 +116,13 @@ size_t walk_on_moves(const IntMatrix& moves, const WalkPlan& plan, std::span<int
         plan, states, run);
   }
   const MoveSet set(moves, plan.upper, run.kernels());
-  return record([&] { return Walker<MoveSet>(set, plan); }, plan, states, run);
+  return record([&] { return Walker<const MoveSet>(set, plan); }, plan, states, run);
 }
 
 size_t walk_on_exchanges(const IntMatrix& equations, int64_t most_runs, const WalkPlan& plan,
                          std::span<int64_t> states, Run& run) {
-  const Exchanges exchanges(equations, plan.upper, most_runs, run);
-  return record([&] { return Walker<Exchanges>(exchanges, plan); }, plan, states, run);
+  RememberedExchanges exchanges({equations, plan.upper, most_runs, run}, equations.columns());
+  return record([&] { return Walker<RememberedExchanges>(exchanges, plan); }, plan, states, run);
 }
 
 }  // namespace orthofrac

@@ -49,15 +49,12 @@ bool Descent::find_seeds(Run& run, Deadline pause) {
   if (!seeds_.advance(run, pause) && seeds_.visited() < kMostSeedNodes) return false;
   const size_t n = cone_.columns();
   const IntMatrix seeds = seeds_.found();
-  OrbitUnion<uint8_t> orbits(group_, run);
-  std::vector<uint8_t> clause(n);
+  std::vector<Support> clauses(seeds.rows());
   for (size_t i = 0; i < seeds.rows(); ++i) {
-    for (size_t j = 0; j < n; ++j) clause[j] = cone_.per_step[j] < 0 && seeds[i][j] != 0;
-    orbits.add(clause.data());
+    clauses[i] =
+        columns_where(n, [&](size_t j) { return cone_.per_step[j] < 0 && seeds[i][j] != 0; });
   }
-  const Matrix<uint8_t> rows = std::move(orbits).rows();
-  std::vector<Support> clauses(rows.rows());
-  for (size_t i = 0; i < rows.rows(); ++i) clauses[i] = as_support(rows[i], n);
+  clauses = support_orbits(clauses, group_, run);
   useless_ = clauses.empty();  // the only face would be the whole cone
   tree_ = std::make_unique<FaceTree>(cone_, group_, std::move(clauses), run);
   return !useless_;

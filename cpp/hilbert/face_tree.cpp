@@ -6,22 +6,6 @@
 namespace orthofrac {
 namespace {
 
-constexpr Support bit(size_t column) { return Support{1} << column; }
-
-template <class Visit>
-void for_each_column(Support set, Visit visit) {
-  for (size_t offset = 0; set != 0; offset += 64, set >>= 64) {
-    for (auto word = static_cast<uint64_t>(set); word != 0; word &= word - 1) {
-      visit(offset + std::countr_zero(word));
-    }
-  }
-}
-
-int size_of(Support set) {
-  const auto high = static_cast<uint64_t>(set >> 64);
-  return std::popcount(static_cast<uint64_t>(set)) + (high == 0 ? 0 : std::popcount(high));
-}
-
 /// The column that most shortens the short clauses.
 size_t choose_column(std::span<const Support> clauses, Support positive) {
   constexpr int kMostExcess = 2;

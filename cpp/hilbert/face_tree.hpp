@@ -1,15 +1,12 @@
 #pragma once
 
+#include "base/support.hpp"
 #include "base/tree_search.hpp"
 #include "hilbert/cone.hpp"
 #include "lattice/tableau.hpp"
 #include "symmetry/leader.hpp"
 
 namespace orthofrac {
-
-/// A set of columns, a bit each.
-using Support = Uint128;
-inline constexpr size_t kSupportBits = 128;
 
 /// Finds faces of a cone that hold, up to symmetry, every irreducible solution apart from some
 /// given 0/1 solutions.

@@ -2,10 +2,12 @@
 
 #include <array>
 #include <map>
+#include <numeric>
 #include <set>
 
 #include "base/vectors.hpp"
 #include "markov/divisor_index.hpp"
+#include "symmetry/orbits.hpp"
 
 namespace orthofrac {
 namespace {
@@ -50,6 +52,9 @@ class Minimiser {
       sides_.append([&](size_t j) { return positive_part(move[j]); });
     }
   }
+
+  /// Whether the moves taken so far leave the two ends of this one apart.
+  bool needs(const T* move) const { return !components(move)[0].empty(); }
 
   Matrix<T> kept() && { return std::move(kept_); }
 
@@ -109,15 +114,46 @@ class Minimiser {
   Matrix<T> kept_;
 };
 
+template <class T>
+std::map<Wide<T>, std::vector<size_t>> by_degree(const Matrix<T>& moves,
+                                                 const Grading<T>& grading) {
+  std::map<Wide<T>, std::vector<size_t>> rows;
+  for (size_t i = 0; i < moves.rows(); ++i) rows[grading(moves[i])].push_back(i);
+  return rows;
+}
+
 }  // namespace
+
+Matrix<int8_t> minimal_images(const Matrix<int8_t>& moves, const Group& group, Run& run) {
+  const size_t n = moves.columns();
+  Minimiser<int8_t> minimiser(n, n, run);
+  for (const auto& [degree, rows] : by_degree(moves, Grading<int8_t>(std::vector<BigInt>(n, 1)))) {
+    run.report("minimising", rows[0], moves.rows());
+    OrbitUnion<int8_t> orbits(group, run);
+    for (const size_t i : rows) {
+      run.check();
+      if (orbits.contains(moves[i]) || !minimiser.needs(moves[i])) continue;
+      std::vector<int8_t> move(moves[i], moves[i] + n);
+      orbits.add(move.data());
+      negate(move.data(), n);
+      orbits.add(move.data());
+    }
+    Matrix<int8_t> images = std::move(orbits).rows();
+    images.filter([n](const int8_t* move) {
+      return *std::find_if(move, move + n, [](int8_t x) { return x != 0; }) > 0;
+    });
+    std::vector<size_t> all(images.rows());
+    std::iota(all.begin(), all.end(), size_t{0});
+    minimiser.add_degree(images, all);
+  }
+  return std::move(minimiser).kept();
+}
 
 template <class T>
 Matrix<T> minimal_moves(const Matrix<T>& moves, const Grading<T>& grading, Run& run) {
-  std::map<Wide<T>, std::vector<size_t>> by_degree;
-  for (size_t i = 0; i < moves.rows(); ++i) by_degree[grading(moves[i])].push_back(i);
   Minimiser<T> minimiser(moves.columns(), grading.size(), run);
   size_t done = 0;
-  for (const auto& [degree, rows] : by_degree) {
+  for (const auto& [degree, rows] : by_degree(moves, grading)) {
     run.report("minimising", done, moves.rows());
     minimiser.add_degree(moves, rows);
     done += rows.size();

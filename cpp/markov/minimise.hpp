@@ -2,6 +2,7 @@
 
 #include "base/run.hpp"
 #include "markov/grading.hpp"
+#include "symmetry/group.hpp"
 
 namespace orthofrac {
 
@@ -11,5 +12,9 @@ namespace orthofrac {
 /// does, so the components have disjoint supports. Each fiber keeps a spanning tree of them.
 template <class T>
 Matrix<T> minimal_moves(const Matrix<T>& moves, const Grading<T>& grading, Run& run);
+
+/// The same among the images of `moves` under a group, with all weights 1. An orbit is listed only
+/// if its first move does not follow from those of lower degree.
+Matrix<int8_t> minimal_images(const Matrix<int8_t>& moves, const Group& group, Run& run);
 
 }  // namespace orthofrac

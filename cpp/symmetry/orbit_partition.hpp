@@ -38,4 +38,13 @@ class OrbitPartition {
   std::vector<Point> parent_;
 };
 
+inline OrbitPartition point_orbits(const Group& group) {
+  OrbitPartition orbits(group.degree());
+  for (size_t level = 0; level < group.depth(); ++level) {
+    const Matrix<Point>& elements = group.transversal(level).elements;
+    for (size_t i = 1; i < elements.rows(); ++i) orbits.add({elements[i], elements[i + 1]});
+  }
+  return orbits;
+}
+
 }  // namespace orthofrac

@@ -75,7 +75,7 @@ def markov_basis(
             width = equations.shape[1]
         try:
             if not isinstance(system, Problem):
-                moves = _core.markov(equations, None, 0, worker, control)
+                moves = _solve(equations, None, 0, worker, control)
             elif runs is not None:
                 moves = _fiber_moves(system, runs, worker, control)
             elif keep_size:  # cyclotomic rows alone leave the size free
@@ -121,10 +121,20 @@ def _restricted(
         bounded = [np.eye(count, columns, dtype=np.int64), np.eye(count, dtype=np.int64)]
         equations = np.block([[equations, np.zeros((rows, count), np.int64)], bounded])
         targets = None if targets is None else targets + [bound] * count
-    found = _core.markov(equations, targets, runs, worker, control)
+    found = _solve(equations, targets, runs, worker, control)
     moves = np.zeros((len(found), len(allowed)), np.int64)
     moves[:, allowed] = found[:, :count]
     return np.compress((np.abs(moves) <= bound).all(axis=1), moves, axis=0)
+
+
+def _solve(
+    equations: IntArray, targets: list[int] | None, runs: int, worker: str | None, control: Control
+) -> IntArray:
+    if worker is None and targets is None:
+        moves = _core.symmetric_markov(equations, False, control)
+        if moves is not None:
+            return moves
+    return _core.markov(equations, targets, runs, worker, control)
 
 
 def _ordered(moves: IntArray) -> IntArray:

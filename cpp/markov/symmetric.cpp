@@ -1,0 +1,111 @@
+#include "markov/symmetric.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "base/support.hpp"
+#include "base/vectors.hpp"
+#include "lattice/kernel.hpp"
+#include "markov/lifting.hpp"
+#include "markov/minimise.hpp"
+#include "markov/sign_search.hpp"
+#include "symmetry/lattice_group.hpp"
+#include "symmetry/orbit_partition.hpp"
+#include "symmetry/orbits.hpp"
+
+namespace orthofrac {
+namespace {
+
+/// The sign search gets about this many known moves; more make its nodes slower and hardly fewer.
+constexpr size_t kKnownMoves = 2000;
+/// A column multiplies the time of project and lift by about this.
+constexpr double kGrowth = 1.7;
+constexpr double kMostNodes = 1e7;
+constexpr double kEagerMoves = 10'000;
+/// A lattice of lower rank takes less time than the proof.
+constexpr size_t kLeastRank = 10;
+
+/// Columns in an order in which each leading set has many images: each next one is from the largest
+/// orbit of the stabiliser of those before.
+std::vector<size_t> spread_order(Group group) {
+  std::vector<size_t> order(group.degree());
+  std::iota(order.begin(), order.end(), size_t{0});
+  for (auto next = order.begin(); !group.trivial(); ++next) {
+    OrbitPartition orbits = point_orbits(group);
+    std::iter_swap(next, std::ranges::max_element(next, order.end(), {},
+                                                  [&](size_t j) { return orbits.orbit_size(j); }));
+    group = group.split(static_cast<Point>(*next)).second;
+  }
+  return order;
+}
+
+/// The Markov basis of the face that lacks the first `zeros` columns of `order`.
+Matrix<int8_t> face_moves(const IntMatrix& basis, std::vector<size_t> order, size_t zeros,
+                          Run& run) {
+  Matrix<BigInt> face = converted<BigInt>(basis);
+  for (size_t i = 0; i < zeros; ++i) split_off(face, order[i]);
+  order.erase(order.begin(), order.begin() + static_cast<std::ptrdiff_t>(zeros));
+  std::ranges::sort(order);
+  return stored<int8_t>(bounded_markov_basis(face, order, {}, run));
+}
+
+/// The orbits, in both signs, of the leading moves, until there are enough.
+Matrix<int8_t> leading_orbits(Matrix<int8_t> moves, const Group& group, Run& run) {
+  OrbitUnion<int8_t> orbits(group, run);
+  for (size_t i = 0; i < moves.rows() && orbits.size() < kKnownMoves; ++i) {
+    orbits.add(moves[i]);
+    negate(moves[i], moves.columns());
+    orbits.add(moves[i]);
+  }
+  return std::move(orbits).rows();
+}
+
+/// How many of the leading columns of `order` are proved to be zero in some image of every move
+/// that is needed. Each proof gets a small part of the time that one more zero would save, as
+/// judged from the pilot face, which has `pilot_zeros` zeros and `pilot_moves` moves.
+size_t proved_zeros(const SignSearch& search, const std::vector<size_t>& order, const Group& group,
+                    size_t pilot_zeros, double pilot_moves, Run& run) {
+  Support set = 0;
+  for (size_t zeros = 0; zeros < pilot_zeros; ++zeros) {
+    set |= bit(order[zeros]);
+    const double nodes = pilot_moves / 8 * std::pow(kGrowth, pilot_zeros - zeros);
+    const auto most = static_cast<uint64_t>(std::min(nodes, kMostNodes));
+    if (!search.refutes(support_orbits({set}, group, run), most, run)) return zeros;
+  }
+  return pilot_zeros;
+}
+
+std::optional<IntMatrix> from_one_face(const IntMatrix& equations, bool eager, Run& run) {
+  const size_t n = equations.columns();
+  const IntMatrix basis = kernel<int64_t>(equations, {}, run);
+  IntMatrix ones(1, n);
+  std::fill_n(ones[0], n, 1);
+  if (basis.rows() < (eager ? 1 : kLeastRank) || !solves(ones, basis, run)) return std::nullopt;
+  const Group group = lattice_group(equations, basis, IntVector(n), {}, run);
+  if (group.trivial() || group.transversal(0).orbit.size() < n) return std::nullopt;
+
+  // The pilot face lies in the final one, so its moves follow from that one's.
+  const std::vector<size_t> order = spread_order(group);
+  const size_t pilot_zeros = 2 * basis.rows() / 5;
+  const Matrix<int8_t> pilot = face_moves(basis, order, pilot_zeros, run);
+  // With so few moves, as in two-way tables, a column adds little time.
+  if (!eager && pilot.rows() < basis.rows() * basis.rows() / 2) return std::nullopt;
+  const SignSearch search(equations, basis, leading_orbits(pilot, group, run), group);
+  const size_t zeros = proved_zeros(search, order, group, pilot_zeros,
+                                    eager ? kEagerMoves : static_cast<double>(pilot.rows()), run);
+  if (zeros == 0) return std::nullopt;
+  return to_int64(minimal_images(face_moves(basis, order, zeros, run), group, run));
+}
+
+}  // namespace
+
+std::optional<IntMatrix> symmetric_markov_basis(const IntMatrix& equations, bool eager, Run& run) {
+  if (equations.columns() > kSupportBits) return std::nullopt;
+  try {
+    return from_one_face(equations, eager, run);
+  } catch (const Overflow&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace orthofrac
