@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from orthofrac import _enumerate
+from orthofrac import _classes
 from reference import MEDIUM, fiber, problem_group, random_problem, row_set
 
 slow, heavy = pytest.mark.slow, pytest.mark.heavy
@@ -103,7 +103,7 @@ def test_series(factors, runs, strength, counts):
 def test_level_sets_against_the_general_search(factors, runs, strength, monkeypatch):
     problem = of.Problem(factors, strength=strength)
     fast = of.isomorphism_classes(problem, runs, threads=3)
-    monkeypatch.setattr(_enumerate, "_LEVEL_SETS", False)
+    monkeypatch.setattr(_classes, "LEVEL_SETS", False)
     assert len(fast) > 0
     assert np.array_equal(of.isomorphism_classes(problem, runs, threads=1), fast)
     assert fast.tolist() == sorted(fast.tolist())

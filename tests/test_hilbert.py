@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from orthofrac import _control
+from orthofrac import _memory
 from reference import (
     MEDIUM,
     bounded_basis,
@@ -121,7 +121,7 @@ def test_orbits_against_the_listed_group(seed, engine):
 
 
 def test_orbits_too_large_to_list(monkeypatch):
-    monkeypatch.setattr(_control, "memory_limit", lambda: 1e8)
+    monkeypatch.setattr(_memory, "table_limit", lambda: 1e8)
     problem = of.Problem("5^3")
     representatives, counts = of.hilbert_orbits(problem, max_runs=25)
     assert (len(representatives), counts.sum()) == (2, 161_280)

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 import orthofrac as of
@@ -56,11 +57,11 @@ def processes_in(folder):
 def scratch(tmp_path, monkeypatch):
     """A temporary folder that must be empty, and out of use, after each test."""
     monkeypatch.setenv("TMPDIR", str(tmp_path))
+    children = set(psutil.Process().children())
     yield tmp_path
     assert not list(tmp_path.iterdir())
     assert not processes_in(tmp_path)
-    with pytest.raises(ChildProcessError):
-        os.waitpid(-1, os.WNOHANG)
+    assert set(psutil.Process().children()) <= children
 
 
 @endless
@@ -193,12 +194,6 @@ def test_calls_from_several_threads():
     with ThreadPoolExecutor(8) as pool:
         results = list(pool.map(lambda call: call(), calls * 6))
     assert all(map(np.array_equal, results, expected * 6))
-
-
-def test_running_out_of_memory_is_an_error(monkeypatch):
-    monkeypatch.setattr(_control, "memory_limit", lambda: 2e6)
-    with pytest.raises(of.TooLargeError, match="max_runs"):
-        run(ENDLESS["matrix"])
 
 
 def test_scalar_kernels_agree(monkeypatch):

@@ -14,7 +14,17 @@ struct TooLarge : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// The caller's time limit came first.
+/// A table would outgrow the memory that the call may take.
+struct OutOfMemory : TooLarge {
+  using TooLarge::TooLarge;
+};
+
+/// Saved bytes do not read as what they should be.
+struct Damaged : std::runtime_error {
+  Damaged() : std::runtime_error("the saved state is damaged") {}
+};
+
+/// The caller's time limit came first, or it has asked to stop as if it had.
 struct OutOfTime : std::runtime_error {
   OutOfTime() : std::runtime_error("the time limit was reached") {}
 };
@@ -23,5 +33,18 @@ struct OutOfTime : std::runtime_error {
 struct EngineFailure : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
+
+/// Whether `compute()` ends before the time or the memory does.
+template <class Compute>
+bool within_limits(Compute compute) {
+  try {
+    compute();
+    return true;
+  } catch (const OutOfTime&) {
+    return false;
+  } catch (const OutOfMemory&) {
+    return false;
+  }
+}
 
 }  // namespace orthofrac

@@ -30,6 +30,11 @@ class HashIndex {
     place({.tag = tag_of(hash), .number = static_cast<uint32_t>(number)});
   }
 
+  void clear() {
+    slots_.assign(32, {});
+    count_ = 0;
+  }
+
   void reserve(size_t count) {
     if (2 * count > slots_.size()) rebuild(std::bit_ceil(2 * count));
   }
@@ -93,6 +98,11 @@ class RowSet {
     index_.insert(code, rows_.rows());
     rows_.append(row);
     return {rows_.rows() - 1, true};
+  }
+
+  void clear() {
+    rows_.truncate(0);
+    index_.clear();
   }
 
   void reserve(size_t rows) {

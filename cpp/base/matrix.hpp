@@ -47,6 +47,15 @@ class Matrix {
     entries_.insert(entries_.end(), other.entries_.begin(), other.entries_.end());
     rows_ += other.rows_;
   }
+  /// Moves all the rows of `other` to the end of this matrix.
+  void take(Matrix& other) {
+    if (rows_ == 0) {
+      std::swap(*this, other);
+    } else {
+      append(other);
+    }
+    other = {0, columns_};
+  }
   /// Takes a new shape, keeping the memory. The entries are left unspecified.
   void reset(size_t rows, size_t columns) {
     columns_ = columns;

@@ -16,12 +16,6 @@ constexpr auto kHeartbeat = 50ms;
 /// Unwinds a worker after another one has failed.
 struct Abandoned : std::exception {};
 
-Deadline after(double seconds) {
-  if (seconds > 1e9) return Deadline::max();
-  return Clock::now() +
-         std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
-}
-
 /// Waking a sleeping thread takes longer than many parallel sections, so wait awake at first.
 template <class Done>
 void spin_until(Done done) {
@@ -30,6 +24,12 @@ void spin_until(Done done) {
 }
 
 }  // namespace
+
+Deadline after(double seconds) {
+  if (seconds > 1e9) return Deadline::max();
+  return Clock::now() +
+         std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+}
 
 Run::Run(RunOptions options)
     : options_(std::move(options)),
@@ -65,7 +65,8 @@ void Run::require_memory(double bytes, const char* what, const char* advice) con
   message.precision(3);
   message << what << " would take " << bytes / 1e9 << " GB or more, and the limit is "
           << options_.memory / 1e9 << " GB; " << advice;
-  throw TooLarge(message.str());
+  if (options_.refused) options_.refused(message.str());
+  throw OutOfMemory(message.str());
 }
 
 void Run::report(const char* stage, uint64_t done, uint64_t total) {

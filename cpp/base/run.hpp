@@ -17,6 +17,8 @@ namespace orthofrac {
 using Clock = std::chrono::steady_clock;
 using Deadline = Clock::time_point;
 
+Deadline after(double seconds);
+
 struct Progress {
   const char* stage = "preparing";
   uint64_t done = 0;
@@ -30,6 +32,8 @@ struct RunOptions {
   const Kernels* kernels = &best_kernels();
   /// Called a few times a second, on the thread that made the Run. It cancels by throwing.
   std::function<void(const Progress&)> heartbeat;
+  /// Told why, on any thread, before OutOfMemory is thrown.
+  std::function<void(const std::string&)> refused;
 };
 
 /// What every long computation shares: its limits, its threads and its progress.
@@ -51,7 +55,7 @@ class Run {
   /// Replaces the time limit, so that a computation that ran out can gather what it has.
   void grant(double seconds);
 
-  /// Throws TooLarge if `bytes` is past the limit. `what` names the table, `advice` the remedy.
+  /// Throws OutOfMemory if `bytes` is past the limit. `what` names the table, `advice` the remedy.
   void require_memory(double bytes, const char* what, const char* advice) const;
   bool has_memory(double bytes) const { return bytes <= options_.memory; }
 

@@ -13,6 +13,10 @@ inline constexpr size_t kSupportBits = 128;
 
 constexpr Support bit(size_t column) { return Support{1} << column; }
 
+constexpr Support first_columns(size_t count) {
+  return count == kSupportBits ? ~Support{0} : bit(count) - 1;
+}
+
 template <class Visit>
 void for_each_column(Support set, Visit visit) {
   for (size_t offset = 0; set != 0; offset += 64, set >>= 64) {

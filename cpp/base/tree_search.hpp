@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/run.hpp"
+#include "base/task_pool.hpp"
 
 namespace orthofrac {
 
@@ -14,16 +15,34 @@ class TreeSearch {
  public:
   using Stack = std::vector<Node>;
 
-  void add(Node root) { open_.push_back(std::move(root)); }
+  void add(Node root) { pool_.open().push_back(std::move(root)); }
+  void clear() { pool_ = {}; }
   uint64_t visited() const { return visited_; }
+  /// Whether no node is open or lent.
+  bool idle() const { return pool_.size() == 0; }
+  size_t lent() const { return pool_.lent(); }
+
+  /// As for a TaskPool. A loan counts the nodes that it visits from zero.
+  bool lend(const Loan& loan) { return pool_.lend(loan); }
+  template <class Write>
+  void write(Writer& out, uint64_t loan, Write write_node) const {
+    out.put(loan == kNoLoan ? visited() : 0);
+    pool_.write(out, loan, write_node);
+  }
+  template <class Read>
+  void read(Reader& in, uint64_t loan, Read read_node) {
+    visited_ += in.get<uint64_t>();
+    pool_.read(in, loan, read_node);
+  }
 
   /// Calls `expand(node, stack, worker)`, which pushes the node's children, until no node is open
-  /// (true) or it is time to pause (false).
+  /// or it is time to pause. It visits some nodes even if that time has passed.
   template <class Expand>
-  bool advance(Run& run, Deadline pause, const char* stage, Expand expand) {
+  void advance(Run& run, Deadline pause, const char* stage, Expand expand) {
     const auto job = [&](size_t worker) {
       Stack stack;
-      while (take(run, pause, stack)) {
+      for (bool first = worker == 0; take(run, first ? Deadline::max() : pause, stack);
+           first = false) {
         uint64_t count = 0;
         while (!stack.empty()) {
           Node node = std::move(stack.back());
@@ -39,7 +58,6 @@ class TreeSearch {
     };
     run.parallel(job);
     run.report(stage, visited_);
-    return open_.empty();
   }
 
  private:
@@ -50,9 +68,9 @@ class TreeSearch {
     for (int waits = 0; run.check() < pause; ++waits) {
       {
         const std::scoped_lock lock(mutex_);
-        if (!open_.empty()) {
-          stack.push_back(std::move(open_.back()));
-          open_.pop_back();
+        if (Stack& open = pool_.open(); !open.empty()) {
+          stack.push_back(std::move(open.back()));
+          open.pop_back();
           ++working_;
           return true;
         }
@@ -68,20 +86,20 @@ class TreeSearch {
   /// The oldest node is the nearest to the root, and holds the most work.
   void share(Stack& stack) {
     const std::scoped_lock lock(mutex_);
-    open_.push_back(std::move(stack.front()));
+    pool_.open().push_back(std::move(stack.front()));
     stack.erase(stack.begin());
     hungry_ = false;
   }
 
   void give_back(Stack& stack) {
     const std::scoped_lock lock(mutex_);
-    std::ranges::move(stack, std::back_inserter(open_));
+    std::ranges::move(stack, std::back_inserter(pool_.open()));
     stack.clear();
     --working_;
   }
 
   std::mutex mutex_;
-  Stack open_;
+  TaskPool<Node> pool_;
   size_t working_ = 0;
   std::atomic<bool> hungry_ = false;
   std::atomic<uint64_t> visited_ = 0;

@@ -11,37 +11,53 @@
 namespace orthofrac::bindings {
 namespace {
 
-SortedRows compute(const System& system, const std::optional<Partitions>& structure, Method method,
-                   const std::optional<std::string>& worker, Run& run) {
-  const py::gil_scoped_release unlocked;
-  if (!worker) {
-    return structure ? hilbert_orbits(system, *structure, method, run)
-                     : hilbert_basis(system, method, run);
-  }
-  try {
-    const IntMatrix elements = fourti2::hilbert_basis(system, *worker, run);
-    return structure ? basis_orbits(system, elements, *structure, run)
-                     : ordered_basis(system, elements, run);
-  } catch (const OutOfTime&) {
-    return {.rows = {}, .order = {}, .orbit_sizes = {}, .complete = false};
-  }
+System make_system(const Array& equations, const Array& upper, size_t counted, int64_t max_degree) {
+  return {.equations = to_matrix(equations),
+          .upper = to_vector(upper),
+          .counted = counted,
+          .max_degree = max_degree};
 }
 
-py::tuple hilbert(const Array& equations, const Array& upper, size_t counted, int64_t max_degree,
-                  const std::optional<std::pair<Array, IntVector>>& partitions, Method method,
-                  const std::optional<std::string>& worker, py::handle control) {
-  const System system{.equations = to_matrix(equations),
-                      .upper = to_vector(upper),
-                      .counted = counted,
-                      .max_degree = max_degree};
-  std::optional<Partitions> structure;
-  if (partitions)
-    structure = {.classes = to_matrix(partitions->first), .kinds = partitions->second};
-  Run run(run_options(control));
-  const SortedRows basis = compute(system, structure, method, worker, run);
+SortedRows compute(const System& system, const std::optional<Partitions>& structure, Method method,
+                   const std::optional<std::string>& worker, Run& run) {
+  if (!worker) {
+    Race race(system, structure, method);
+    return hilbert_basis(race, run);
+  }
+  SortedRows basis{.rows = {}, .order = {}, .orbit_sizes = {}, .complete = false};
+  within_limits([&] {
+    const IntMatrix elements = fourti2::hilbert_basis(system, *worker, run);
+    basis = structure ? basis_orbits(system, elements, *structure, run)
+                      : ordered_basis(system, elements, run);
+  });
+  return basis;
+}
+
+py::tuple to_result(const SortedRows& basis, const System& system, Run& run) {
   py::list sizes;
   for (const BigInt& size : basis.orbit_sizes) sizes.append(to_int(size));
-  return py::make_tuple(widened(basis, counted, run), sizes, basis.complete);
+  return py::make_tuple(widened(basis, system.counted, run), sizes, basis.complete);
+}
+
+py::tuple hilbert(const System& system, const std::optional<Partitions>& structure, Method method,
+                  const std::optional<std::string>& worker, py::handle control) {
+  Run run(run_options(control));
+  return to_result(unlocked([&] { return compute(system, structure, method, worker, run); }),
+                   system, run);
+}
+
+std::unique_ptr<Race> make_race(const System& system, const std::optional<Partitions>& structure,
+                                Method method, py::handle control) {
+  auto race = std::make_unique<Race>(system, structure, method);
+  released(control, [&](Run& run) { race->prepare(run); });
+  return race;
+}
+
+py::tuple conclude_race(Race& race, const Array& array, bool complete, py::handle control) {
+  IntMatrix found = to_matrix(array);
+  Run run(run_options(control));
+  return to_result(unlocked([&] { return conclude(race, std::move(found), complete, run); }),
+                   race.system(), run);
 }
 
 /// With `targets`, the moves of one fiber, in which no entry exceeds `most`.
@@ -66,6 +82,15 @@ void bind_bases(py::module_& module) {
       .value("descent", Method::kDescent)
       .value("sweep", Method::kSweep);
 
+  py::class_<System>(module, "System").def(py::init(&make_system));
+  py::class_<Partitions>(module, "Partitions")
+      .def(py::init([](const Array& classes, IntVector kinds) {
+        return Partitions{.classes = to_matrix(classes), .kinds = std::move(kinds)};
+      }));
+  py::class_<Race, Job>(module, "Race")
+      .def(py::init(&make_race))
+      .def("take_results", [](Race& race) { return std::vector{to_array(race.take_results())}; })
+      .def("conclude", conclude_race);
   module.def("hilbert", hilbert);
   module.def("markov", markov);
   module.def("symmetric_markov", [](const Array& array, bool eager, py::handle control) {

@@ -1,5 +1,6 @@
 #include "bindings/convert.hpp"
-#include "classes/results.hpp"
+#include "classes/class_job.hpp"
+#include "classes/designs.hpp"
 #include "symmetry/canonical.hpp"
 
 namespace orthofrac::bindings {
@@ -28,36 +29,22 @@ Request make_request(const Structure& structure, int64_t runs, size_t strength,
           .columns = columns};
 }
 
-template <class T>
-void fill(const DesignList& list, void* out, Run& run) {
-  constexpr size_t kStep = 1024;
-  run.for_each((list.size() + kStep - 1) / kStep, [&](size_t task, size_t) {
-    for (size_t i = task * kStep; i < std::min(list.size(), (task + 1) * kStep); ++i) {
-      list.write(i, static_cast<T*>(out) + (i * list.runs() * list.factors()));
-    }
+std::unique_ptr<ClassJob> make_class_job(const Request& request, size_t first_reported,
+                                         bool level_sets, bool listing, py::handle control) {
+  return released(control, [&](Run& run) {
+    return std::make_unique<ClassJob>(request, ClassOptions{first_reported, level_sets}, listing,
+                                      run);
   });
 }
 
-/// `dtype` is an integer type that holds every level.
-py::tuple classes(const Request& request, size_t first_reported, bool level_sets,
-                  const py::dtype& dtype, py::handle control) {
-  const auto width = static_cast<size_t>(dtype.itemsize());
-  Run run(run_options(control));
-  const Classes found =
-      unlocked([&] { return list_classes(request, {first_reported, level_sets}, width, run); });
+py::list take_classes(ClassJob& job) {
   py::list arrays;
-  for (const DesignList& list : found.lists) {
-    py::array array(dtype, {list.size(), list.runs(), list.factors()});
-    void* out = array.mutable_data();
-    unlocked([&] {
-      if (width == 1) fill<uint8_t>(list, out, run);
-      if (width == 2) fill<uint16_t>(list, out, run);
-      if (width == 4) fill<uint32_t>(list, out, run);
-      if (width == 8) fill<uint64_t>(list, out, run);
-    });
-    arrays.append(array);
+  for (ClassJob::Lists& lists : job.take_results()) {
+    for (Matrix<uint8_t>& list : lists) {
+      if (list.rows() > 0) arrays.append(to_array(std::move(list)));
+    }
   }
-  return py::make_tuple(arrays, found.complete);
+  return arrays;
 }
 
 py::tuple canonical(const Structure& structure, const std::vector<size_t>& columns,
@@ -78,13 +65,11 @@ py::tuple canonical(const Structure& structure, const std::vector<size_t>& colum
 void bind_classes(py::module_& module) {
   py::class_<Structure>(module, "Structure").def(py::init(&make_structure));
   py::class_<Request>(module, "Request").def(py::init(&make_request));
-  module.def("classes", classes);
+  py::class_<ClassJob, Job>(module, "ClassJob")
+      .def(py::init(&make_class_job))
+      .def("take_results", take_classes)
+      .def("count", [](const ClassJob& job) { return to_int(job.count()); });
   module.def("canonical", canonical);
-  module.def("count_designs", [](const Request& request, bool level_sets, py::handle control) {
-    const auto [count, complete] =
-        released(control, [&](Run& run) { return count_designs(request, {0, level_sets}, run); });
-    return py::make_tuple(to_int(count), complete);
-  });
   module.def("list_designs",
              [](const Request& request, size_t points, bool level_sets, py::handle control) {
                Run run(run_options(control));

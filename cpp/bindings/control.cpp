@@ -12,6 +12,10 @@ void raise(const char* name, const char* message) {
 void translate(std::exception_ptr exception) {
   try {
     if (exception) std::rethrow_exception(exception);
+  } catch (const Damaged& error) {
+    raise("CheckpointError", error.what());
+  } catch (const OutOfMemory& error) {
+    raise("MemoryLimitError", error.what());
   } catch (const TooLarge& error) {
     raise("TooLargeError", error.what());
   } catch (const Overflow&) {
@@ -30,11 +34,18 @@ RunOptions run_options(py::handle control) {
           .threads = control.attr("threads").cast<size_t>(),
           .memory = control.attr("memory").cast<double>(),
           .kernels = control.attr("scalar").cast<bool>() ? &scalar_kernels() : &best_kernels(),
-          .heartbeat = [control](const Progress& progress) {
-            const py::gil_scoped_acquire locked;
-            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-            control.attr("report")(progress.stage, progress.done, progress.total);
-          }};
+          .heartbeat =
+              [control](const Progress& progress) {
+                const py::gil_scoped_acquire locked;
+                if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+                control.attr("report")(progress.stage, progress.done, progress.total);
+                if (control.attr("memory_ran_out")().cast<bool>()) throw OutOfTime();
+              },
+          .refused =
+              [control](const std::string& reason) {
+                const py::gil_scoped_acquire locked;
+                control.attr("refusal") = reason;
+              }};
 }
 
 void bind_control(py::module_& module) {

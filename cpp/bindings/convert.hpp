@@ -12,7 +12,9 @@ namespace orthofrac::bindings {
 
 namespace py = pybind11;
 
-using Array = py::array_t<int64_t, py::array::c_style>;
+template <class T>
+using ArrayOf = py::array_t<T, py::array::c_style>;
+using Array = ArrayOf<int64_t>;
 
 inline IntVector to_vector(const Array& array) {
   return {array.data(), array.data() + array.size()};
@@ -25,12 +27,13 @@ inline IntMatrix to_matrix(const Array& array) {
 }
 
 /// Hands the matrix to NumPy without a copy.
-inline Array to_array(IntMatrix matrix) {
-  if (matrix.entries().empty()) return Array({matrix.rows(), matrix.columns()});
-  auto owned = std::make_unique<IntMatrix>(std::move(matrix));
-  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<IntMatrix*>(p); });
-  IntMatrix& kept = *owned.release();
-  return Array({kept.rows(), kept.columns()}, kept[0], owner);
+template <class T>
+ArrayOf<T> to_array(Matrix<T> matrix) {
+  if (matrix.entries().empty()) return ArrayOf<T>({matrix.rows(), matrix.columns()});
+  auto owned = std::make_unique<Matrix<T>>(std::move(matrix));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<Matrix<T>*>(p); });
+  Matrix<T>& kept = *owned.release();
+  return ArrayOf<T>({kept.rows(), kept.columns()}, kept[0], owner);
 }
 
 /// Widens the first `columns` entries of each row, in order, straight into NumPy's memory.
@@ -58,6 +61,7 @@ auto released(py::handle control, Compute compute) {
 }
 
 void bind_control(py::module_& module);
+void bind_jobs(py::module_& module);
 void bind_factorial(py::module_& module);
 void bind_bases(py::module_& module);
 void bind_classes(py::module_& module);

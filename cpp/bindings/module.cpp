@@ -3,6 +3,7 @@
 PYBIND11_MODULE(_core, module) {
   module.doc() = "The compiled core of orthofrac. Private: it trusts its arguments.";
   orthofrac::bindings::bind_control(module);
+  orthofrac::bindings::bind_jobs(module);
   orthofrac::bindings::bind_factorial(module);
   orthofrac::bindings::bind_bases(module);
   orthofrac::bindings::bind_classes(module);

@@ -1,11 +1,5 @@
 #include "classes/class_search.hpp"
 
-#include "base/tree_search.hpp"
-#include "classes/factor_ranking.hpp"
-#include "classes/level_sets.hpp"
-#include "classes/repeats.hpp"
-#include "fiber/branching.hpp"
-#include "symmetry/canonical.hpp"
 #include "symmetry/orbit_partition.hpp"
 
 namespace orthofrac {
@@ -20,119 +14,123 @@ constexpr int64_t kWorkPerStep = 20'000;
 /// Each image that is not pruned costs a canonical form, so pruning is worth much effort.
 constexpr int kLeaderEffort = 200'000;
 
-/// A class that is being extended.
-struct Parent {
-  Fraction design;
-  BigInt order;
-  std::vector<Permutation> generators;  // on the distinct runs
-  /// At first those of its own parent, if they serve the same number of levels.
-  std::shared_ptr<const LevelSets> sets;
-  std::unique_ptr<FactorRanking> ranking;
-  std::unique_ptr<Propagator> propagator;
-  Seen children;
-};
+/// A list of extensions is split after this much work, of which each new class counts for a part.
+constexpr int64_t kWorkPerPart = 20'000'000;
+constexpr int64_t kWorkPerClass = 4000;
 
-struct ClassNode {
-  std::shared_ptr<Parent> parent;
-  std::optional<Branch> branch;  // none until the search for its extensions has begun
-};
+/// Whether the last factor is, up to automorphisms, the tied one with the greatest colour.
+bool is_canonical_step(const Labelling& labelling, size_t last, std::span<const size_t> ties) {
+  size_t chosen = last;
+  for (const size_t j : ties)
+    chosen = labelling.colours[j] > labelling.colours[chosen] ? j : chosen;
+  if (chosen == last) return true;
+  OrbitPartition orbits(last + 1);
+  for (const Permutation& g : labelling.generators) orbits.add(g);
+  return orbits.root(chosen) == orbits.root(last);
+}
 
-class ClassSearch {
+}  // namespace
+
+/// The work on one node, by one thread.
+class ClassSearch::Step {
  public:
-  ClassSearch(const Request& request, const ClassOptions& options, const ClassSink& sink, Run& run)
-      : request_(request),
-        options_(options),
-        sink_(sink),
-        run_(run),
-        factors_(request.levels().size()),
-        seen_(factors_),
-        most_copies_(factors_, request.runs),
-        spaces_(run.threads()) {
-    for (Workspace& space : spaces_) {
-      space.work =
-          options.budget > 0 ? static_cast<int64_t>(options.budget) * kWorkPerStep : kUnbounded;
+  Step(ClassSearch& owner, std::shared_ptr<Parent> parent, Stack& stack, size_t worker, Run& run)
+      : owner_(owner),
+        request_(owner.request_),
+        options_(owner.options_),
+        shared_(std::move(parent)),
+        parent_(*shared_),
+        factor_(parent_.design.points.columns()),
+        levels_(request_.levels()[factor_]),
+        stack_(stack),
+        worker_(worker),
+        space_(owner.spaces_[worker]),
+        run_(run) {
+    spend();
+  }
+
+  /// Opens the parent.
+  void operator()(std::monostate /*all*/) {
+    const Fraction& design = parent_.design;
+    const bool small_group = parent_.order <= kMostListedOrder;
+    if (parent_.sets) {
+      space_.work -= static_cast<int64_t>(parent_.sets->size());
+      parent_.sets = parent_.sets->narrowed(request_, design, run_.kernels());
+      if (parent_.sets->size() == 0) return;
+    } else if (options_.level_sets && plain() && request_.runs <= 64 && request_.strength > 1 &&
+               factor_ > request_.strength && small_group) {
+      parent_.sets = LevelSets::search(request_, design, run_, space_.work);
     }
-    if (options.first_reported == 0) most_copies_ = request.most_copies();
-    for (size_t k = 1; k <= factors_; ++k) {
-      std::vector<size_t> columns(k);
-      std::iota(columns.begin(), columns.end(), size_t{0});
-      run.check();
-      forms_.emplace_back(request.structure.stage(k, false),
-                          k < factors_ ? columns : request.columns, run);
+    if (parent_.sets && (small_group || parent_.sets->size() <= kFewLevelSets)) {
+      (*this)(parent_.sets->whole());
+    } else if (prepare(true)) {
+      parent_.children = plain() ? std::make_shared<Seen>() : owner_.seen_[factor_];
+      stack_.push_back({shared_, parent_.search->root});
     }
   }
 
-  void run() {
-    auto root = std::make_shared<Parent>();
-    root->design = {.points = {1, 0}, .copies = {request_.runs}};
-    TreeSearch<ClassNode> search;
-    search.add({std::move(root), std::nullopt});
-    search.advance(run_, Deadline::max(), "extending classes",
-                   [&](ClassNode node, Stack& stack, size_t worker) {
-                     spend(worker);
-                     if (node.branch) {
-                       continue_search(node.parent, std::move(*node.branch), stack, worker);
-                     } else {
-                       open(node.parent, stack, worker);
-                     }
-                   });
+  void operator()(LevelSets::Part part) {
+    prepare(false);
+    const auto first_child = static_cast<std::ptrdiff_t>(stack_.size());
+    int64_t left = std::min(space_.work, kWorkPerPart);
+    int64_t unspent = left;
+    const auto visit = [&](const int32_t* solution) {
+      if (!parent_.ranking->leads(solution, space_.ties) ||
+          !space_.greatest.holds(solution, parent_.generators, parent_.design.copies.size(),
+                                 levels_)) {
+        return;
+      }
+      left -= kWorkPerClass;
+      unspent -= kWorkPerClass;  // `consider` keeps its own account
+      consider(solution, nullptr);
+    };
+    const bool whole = parent_.sets->for_each_factor(parent_.design, part, run_, left, visit);
+    space_.work -= unspent - left;
+    spend();
+    if (whole) return;
+    // The rest waits below the children, in two halves, so that another thread can take one.
+    LevelSets::Part later = parent_.sets->whole();
+    later.end = part.end;
+    later.next[0] = part.end = std::min(part.end, ((part.next[0] + part.end) / 2) + 1);
+    stack_.insert(stack_.begin() + first_child, {shared_, std::move(part)});
+    if (later.next[0] == later.end) return;
+    stack_.insert(stack_.begin() + first_child, {shared_, std::move(later)});
+  }
+
+  void operator()(Branch branch) {
+    const Propagator& propagator = parent_.search->propagator;
+    space_.work -= kWorkPerStep / 2;
+    const auto solution = step(
+        std::move(branch), propagator, [&](const Box& box) { return propagator.choose(box); },
+        [](const Box&) { return false; },
+        [&](Branch next) { stack_.push_back({shared_, std::move(next)}); });
+    if (solution && (!plain() || parent_.ranking->leads(solution->lower(), space_.ties))) {
+      consider(solution->lower(), parent_.children.get());
+    }
+  }
+
+  void operator()(const std::string& bytes) {
+    Reader::require(prepare(true));
+    const auto& [propagator, root, trail] = *parent_.search;
+    if (auto branch = read_branch(bytes, root, propagator, *trail)) (*this)(std::move(*branch));
   }
 
  private:
-  using Stack = std::vector<ClassNode>;
-  struct alignas(64) Workspace {
-    Labeller labeller;
-    Fraction child;
-    Fraction canonical;
-    std::vector<size_t> ties;
-    int64_t work = 0;
-  };
-
-  void spend(size_t worker) {
-    Workspace& space = spaces_[worker];
-    space.work -= kWorkPerStep / 4;
-    if (space.work < static_cast<int64_t>(space.labeller.steps()) * kWorkPerStep / 10)
-      throw OverBudget();
-  }
-
   bool plain() const { return request_.structure.plain(); }
 
-  void open(const std::shared_ptr<Parent>& shared, Stack& stack, size_t worker) {
-    Parent& parent = *shared;
-    const Fraction& design = parent.design;
-    const size_t placed = design.points.columns();
-    int64_t& work = spaces_[worker].work;
-    const bool small_group = parent.order <= kMostListedOrder;
-    if (parent.sets) {
-      work -= static_cast<int64_t>(parent.sets->size());
-      parent.sets = parent.sets->narrowed(request_, design, run_.kernels());
-      if (parent.sets->size() == 0) return;
-    } else if (options_.level_sets && plain() && request_.runs <= 64 && request_.strength > 1 &&
-               placed > request_.strength && small_group) {
-      parent.sets = LevelSets::search(request_, design, run_, work);
+  void spend() {
+    space_.work -= kWorkPerStep / 4;
+    if (space_.work < static_cast<int64_t>(space_.labeller.steps()) * kWorkPerStep / 10) {
+      throw OverBudget();
     }
-    if (plain()) {
-      parent.ranking = std::make_unique<FactorRanking>(design, request_.levels(), request_.runs);
-    }
-    if (!parent.sets || (!small_group && parent.sets->size() > kFewLevelSets)) {
-      begin_search(shared, stack, worker);
-      return;
-    }
-    MetExtensions met(parent.generators, design.copies.size(), request_.levels()[placed]);
-    parent.sets->for_each_factor(design, run_, work, [&](const int32_t* solution) {
-      if (parent.ranking->leads(solution, spaces_[worker].ties) && met.insert(solution)) {
-        consider(parent, solution, false, stack, worker);
-      }
-    });
-    spend(worker);  // the listing ends early if the work runs out
   }
 
   /// The automorphisms that keep the next factor in place, on the variables of its extension and
   /// then on the graph's vertices, where their base lies.
-  Group extension_group(const Fraction& design, Labeller& labeller) {
+  Group extension_group(const Fraction& design) {
     const size_t factor = design.points.columns();
     const Structure structure = request_.structure.stage(factor, true);
-    const Labelling& labelling = labeller.label(structure, design, run_);
+    const Labelling& labelling = space_.labeller.label(structure, design, run_);
     const auto levels = static_cast<size_t>(request_.levels()[factor]);
     const size_t variables = design.copies.size() * levels;
     const size_t first_run = structure.vertices();
@@ -151,101 +149,135 @@ class ClassSearch {
     return {variables + labelling.colours.size(), base, generators};
   }
 
-  void begin_search(const std::shared_ptr<Parent>& parent, Stack& stack, size_t worker) {
-    const Fraction& design = parent->design;
-    const size_t factor = design.points.columns();
-    const size_t variables = design.copies.size() * request_.levels()[factor];
-    const Extension extension = extension_of(request_, design, most_copies_[factor]);
-    Branch root{.box = Box(variables)};
-    std::ranges::copy(extension.upper, root.box.upper());
-    parent->propagator =
-        std::make_unique<Propagator>(extension.equations, extension.targets, root.box);
-    if (!parent->propagator->propagate_all(root.box)) return;
-    root.leader.emplace(extension_group(design, spaces_[worker].labeller),
-                        options_.budget > 0 ? kLeaderEffort / 20 : kLeaderEffort);
-    stack.push_back({parent, std::move(root)});
-  }
-
-  void continue_search(const std::shared_ptr<Parent>& parent, Branch branch, Stack& stack,
-                       size_t worker) {
-    const Propagator& propagator = *parent->propagator;
-    spaces_[worker].work -= kWorkPerStep / 2;
-    const auto solution = step(
-        std::move(branch), propagator, [&](const Box& box) { return propagator.choose(box); },
-        [](const Box&) { return false; },
-        [&](Branch next) { stack.push_back({parent, std::move(next)}); });
-    if (solution && (!plain() || parent->ranking->leads(solution->lower(), spaces_[worker].ties))) {
-      consider(*parent, solution->lower(), true, stack, worker);
+  /// Builds what the parent's nodes share, unless it is there. False if the general search is asked
+  /// for, and plainly has no solution.
+  bool prepare(bool general) {
+    const std::scoped_lock lock(parent_.rebuilding);
+    const Fraction& design = parent_.design;
+    if (plain() && !parent_.ranking) {
+      parent_.ranking = std::make_unique<FactorRanking>(design, request_.levels(), request_.runs);
     }
+    if (!general || parent_.search) return true;
+    const Extension extension = extension_of(request_, design, owner_.most_copies_[factor_]);
+    Box box(design.copies.size() * levels_);
+    std::ranges::copy(extension.upper, box.upper());
+    Propagator propagator(extension.equations, extension.targets, box);
+    if (!propagator.propagate_all(box)) return false;
+    Leader leader(extension_group(design),
+                  options_.budget > 0 ? kLeaderEffort / 20 : kLeaderEffort);
+    auto trail = std::make_unique<Trail>(leader, box.variables());
+    parent_.search = std::make_unique<ExtensionSearch>(
+        ExtensionSearch{.propagator = std::move(propagator),
+                        .root = {.box = std::move(box), .leader = std::move(leader)},
+                        .trail = std::move(trail)});
+    return true;
   }
 
-  /// Whether the last factor is, up to automorphisms, the tied one with the greatest colour.
-  static bool is_canonical_step(const Labelling& labelling, size_t last,
-                                std::span<const size_t> ties) {
-    size_t chosen = last;
-    for (const size_t j : ties)
-      chosen = labelling.colours[j] > labelling.colours[chosen] ? j : chosen;
-    if (chosen == last) return true;
-    OrbitPartition orbits(last + 1);
-    for (const Permutation& g : labelling.generators) orbits.add(g);
-    return orbits.root(chosen) == orbits.root(last);
-  }
-
-  /// Unless `may_repeat`, no other solution that is considered is an image of this one.
-  void consider(Parent& parent, const int32_t* solution, bool may_repeat, Stack& stack,
-                size_t worker) {
-    auto& [labeller, child, canonical, ties, work] = spaces_[worker];
-    spend(worker);
-    const size_t factor = parent.design.points.columns();
-    extend(parent.design, solution, request_.levels()[factor], child);
-    if (options_.admit)
-      work -= static_cast<int64_t>(4 * child.copies.size() * child.points.entries().size());
-    const int64_t copies = std::ranges::max(child.copies);
-    if (copies > most_copies_[factor] || (options_.admit && !options_.admit(child))) return;
-    const CanonicalForm& form = forms_[factor];
-    const Labelling& labelling = labeller.label(form.structure(), child, run_);
-    if (plain() && !is_canonical_step(labelling, factor, ties)) return;
-
-    const bool last = factor + 1 == factors_;
-    const bool reported =
-        last || (options_.first_reported > 0 && factor + 1 >= options_.first_reported);
-    if (reported || may_repeat) form.apply(child, labelling, canonical);
-    if (may_repeat && !(plain() ? parent.children : seen_[factor]).insert(canonical, run_)) return;
-    if (reported && copies <= request_.max_replicates) sink_(canonical, labelling.order, worker);
-    if (last) return;
-
+  /// The child in the workspace, as a class to extend; null if it has all its factors.
+  std::shared_ptr<Parent> next_parent(const Labelling& labelling) const {
+    if (factor_ + 1 == owner_.factors_) return nullptr;
     auto next = std::make_shared<Parent>();
-    next->design = child;
+    next->design = space_.child;
     next->order = labelling.order;
-    const size_t first_run = form.structure().vertices();
+    const size_t first_run = owner_.forms_[factor_].structure().vertices();
     for (const Permutation& g : labelling.generators) {
       Permutation& on_runs =
           next->generators.emplace_back(g.data() + first_run, g.data() + g.size());
       for (Point& image : on_runs) image -= first_run;
     }
-    if (request_.levels()[factor + 1] == request_.levels()[factor]) next->sets = parent.sets;
-    stack.push_back({std::move(next), std::nullopt});
+    if (request_.levels()[factor_ + 1] == request_.levels()[factor_]) next->sets = parent_.sets;
+    return next;
+  }
+
+  /// Without `seen`, no other solution that is considered is an image of this one.
+  void consider(const int32_t* solution, Seen* seen) {
+    auto& [labeller, child, canonical, ties, greatest, work] = space_;
+    spend();
+    extend(parent_.design, solution, levels_, child);
+    if (options_.admit) {
+      work -= static_cast<int64_t>(4 * child.copies.size() * child.points.entries().size());
+    }
+    if (std::ranges::max(child.copies) > owner_.most_copies_[factor_]) return;
+    if (options_.admit && !options_.admit(child)) return;
+    const CanonicalForm& form = owner_.forms_[factor_];
+    const Labelling& labelling = labeller.label(form.structure(), child, run_);
+    if (plain() && !is_canonical_step(labelling, factor_, ties)) return;
+
+    const bool reported = owner_.is_reported(child);
+    if (reported || seen != nullptr) form.apply(child, labelling, canonical);
+    if (seen != nullptr && !seen->insert(canonical, run_)) return;
+    std::shared_ptr<Parent> next = next_parent(labelling);
+    if (seen != nullptr && seen->borrowed()) {
+      seen->claim({.canonical = canonical, .order = labelling.order, .next = std::move(next)});
+      return;
+    }
+    if (reported) owner_.sink_(canonical, labelling.order, worker_);
+    if (!next) return;
+    stack_.push_back({std::move(next), {}});
     run_.require_memory(
-        static_cast<double>(stack.size() * (600 + (4 * child.points.entries().size()))),
+        static_cast<double>(stack_.size() * (600 + (4 * child.points.entries().size()))),
         "the classes that wait to be extended", "use fewer runs or factors");
   }
 
+  ClassSearch& owner_;
   const Request& request_;
   const ClassOptions& options_;
-  const ClassSink& sink_;
+  std::shared_ptr<Parent> shared_;
+  Parent& parent_;
+  size_t factor_;  // the one to add
+  size_t levels_;
+  Stack& stack_;
+  size_t worker_;
+  Workspace& space_;
   Run& run_;
-  size_t factors_;
-  std::vector<CanonicalForm> forms_;  // by the last factor placed, like the next two
-  std::vector<Seen> seen_;
-  IntVector most_copies_;
-  std::vector<Workspace> spaces_;
 };
 
-}  // namespace
+ClassSearch::ClassSearch(const Request& request, const ClassOptions& options, ClassSink sink,
+                         Run& run)
+    : request_(request),
+      options_(options),
+      sink_(std::move(sink)),
+      factors_(request.levels().size()),
+      most_copies_(factors_, request.runs),
+      spaces_(run.threads()) {
+  for (Workspace& space : spaces_) {
+    space.work =
+        options.budget > 0 ? static_cast<int64_t>(options.budget) * kWorkPerStep : kUnbounded;
+  }
+  if (options.first_reported == 0) most_copies_ = request.most_copies();
+  for (size_t k = 1; k <= factors_; ++k) {
+    std::vector<size_t> columns(k);
+    std::iota(columns.begin(), columns.end(), size_t{0});
+    run.check();
+    forms_.emplace_back(request.structure.stage(k, false), k < factors_ ? columns : request.columns,
+                        run);
+    if (!request.structure.plain()) seen_.push_back(std::make_shared<Seen>());
+  }
+  auto root = std::make_shared<Parent>();
+  root->design = {.points = {1, 0}, .copies = {request_.runs}};
+  tree_.add({std::move(root), {}});
+}
+
+bool ClassSearch::is_reported(const Fraction& design) const {
+  const size_t first = options_.first_reported > 0 ? options_.first_reported : factors_;
+  return design.points.columns() >= first &&
+         std::ranges::max(design.copies) <= request_.max_replicates;
+}
+
+void ClassSearch::advance(Run& run, Deadline pause) {
+  tree_.advance(run, pause, kStage, [&](ClassNode node, Stack& stack, size_t worker) {
+    std::visit(Step(*this, std::move(node.parent), stack, worker, run), std::move(node.part));
+  });
+}
+
+void ClassSearch::accept(const Claim& claim) {
+  if (is_reported(claim.canonical)) sink_(claim.canonical, claim.order, 0);
+  if (claim.next) tree_.add({claim.next, {}});
+}
 
 void find_classes(const Request& request, const ClassOptions& options, const ClassSink& sink,
                   Run& run) {
-  ClassSearch(request, options, sink, run).run();
+  ClassSearch(request, options, sink, run).advance(run, Deadline::max());
 }
 
 }  // namespace orthofrac

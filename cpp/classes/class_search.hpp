@@ -2,8 +2,9 @@
 
 #include <functional>
 
-#include "base/run.hpp"
-#include "classes/request.hpp"
+#include "base/tree_search.hpp"
+#include "classes/class_node.hpp"
+#include "symmetry/canonical.hpp"
 
 namespace orthofrac {
 
@@ -33,6 +34,50 @@ struct ClassOptions {
 /// exhaustive generation"): an extension is kept only if the new factor is the one that its
 /// canonical form would drop, so each class has one parent and nothing global is stored. With
 /// marks, factors are not interchangeable enough for that, and the classes seen are remembered.
+class ClassSearch {
+ public:
+  static constexpr const char* kStage = "extending classes";
+
+  /// Later runs may not have more threads than this one.
+  ClassSearch(const Request& request, const ClassOptions& options, ClassSink sink, Run& run);
+
+  void advance(Run& run, Deadline pause);
+  /// Reports a class that a borrower claimed and that is new, and opens it.
+  void accept(const Claim& claim);
+
+  // The whole state.
+  TreeSearch<ClassNode>& tree() { return tree_; }
+  const TreeSearch<ClassNode>& tree() const { return tree_; }
+  /// With marks: the classes met, by the last factor placed.
+  std::vector<std::shared_ptr<Seen>>& seen() { return seen_; }
+  const std::vector<std::shared_ptr<Seen>>& seen() const { return seen_; }
+
+ private:
+  using Stack = std::vector<ClassNode>;
+  struct alignas(64) Workspace {
+    Labeller labeller;
+    Fraction child;
+    Fraction canonical;
+    std::vector<size_t> ties;
+    GreatestExtension greatest;
+    int64_t work = 0;
+  };
+  class Step;
+
+  bool is_reported(const Fraction& design) const;
+
+  const Request& request_;
+  const ClassOptions& options_;
+  ClassSink sink_;
+  size_t factors_;
+  std::vector<CanonicalForm> forms_;  // by the last factor placed, like the next two
+  std::vector<std::shared_ptr<Seen>> seen_;
+  IntVector most_copies_;
+  std::vector<Workspace> spaces_;
+  TreeSearch<ClassNode> tree_;
+};
+
+/// The whole search in one call.
 void find_classes(const Request& request, const ClassOptions& options, const ClassSink& sink,
                   Run& run);
 

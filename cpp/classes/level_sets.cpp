@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <numeric>
+#include <utility>
 
 namespace orthofrac {
 namespace {
@@ -123,11 +124,12 @@ class SetSearch {
 /// Covers the runs with disjoint sets. Levels appear in order, and rise along the copies of a run.
 class Partitioner {
  public:
-  Partitioner(const Fraction& design, size_t levels, Run& run, int64_t& work,
+  Partitioner(const Fraction& design, size_t levels, LevelSets::Part& part, Run& run, int64_t& work,
               const std::function<void(const int32_t*)>& visit)
       : chosen_(levels),
         pools_(levels),
         solution_(design.copies.size() * levels),
+        part_(part),
         run_(run),
         work_(work),
         visit_(visit) {
@@ -137,32 +139,43 @@ class Partitioner {
     }
   }
 
-  void cover(size_t level, uint64_t covered, std::span<const uint64_t> pool) {
+  /// False if the work ran out.
+  bool cover(size_t level, uint64_t covered, std::span<const uint64_t> pool) {
     const uint64_t first = ~covered & (covered + 1);
-    for (const uint64_t set : pool) {
+    const size_t end = level == 0 ? part_.end : pool.size();
+    for (size_t i = std::exchange(part_.next[level], 0); i < end; ++i) {
+      const uint64_t set = pool[i];
       const uint64_t now = covered | set;
       if ((set & first) == 0 || (((now & repeats_) >> 1) & ~now) != 0) continue;
       if (++steps_ % 256 == 0) run_.check();
       work_ -= level + 2 == chosen_.size() ? 200 : 2 * static_cast<int64_t>(pool.size());
-      if (work_ < 0) return;
       chosen_[level] = set;
+      bool whole = true;
       if (level + 2 == chosen_.size()) {
         chosen_.back() = low_ones(static_cast<int64_t>(distinct_.size())) & ~now;
         finish();
-        continue;
+      } else {
+        whole = cover(level + 1, now, disjoint(pool, set, pools_[level]));
       }
-      std::vector<uint64_t>& rest = pools_[level];
-      rest.resize(pool.size());
-      size_t kept = 0;
-      for (const uint64_t other : pool) {
-        rest[kept] = other;
-        kept += static_cast<size_t>((other & set) == 0);
-      }
-      cover(level + 1, now, {rest.data(), kept});
+      if (whole && work_ >= 0) continue;
+      part_.next[level] = whole ? i + 1 : i;
+      return false;
     }
+    return true;
   }
 
  private:
+  static std::span<const uint64_t> disjoint(std::span<const uint64_t> pool, uint64_t set,
+                                            std::vector<uint64_t>& rest) {
+    rest.resize(pool.size());
+    size_t kept = 0;
+    for (const uint64_t other : pool) {
+      rest[kept] = other;
+      kept += static_cast<size_t>((other & set) == 0);
+    }
+    return {rest.data(), kept};
+  }
+
   void finish() {
     std::ranges::fill(solution_, 0);
     for (size_t level = 0; level < chosen_.size(); ++level) {
@@ -178,6 +191,7 @@ class Partitioner {
   std::vector<uint64_t> chosen_;
   std::vector<std::vector<uint64_t>> pools_;
   std::vector<int32_t> solution_;
+  LevelSets::Part& part_;
   Run& run_;
   int64_t& work_;
   const std::function<void(const int32_t*)>& visit_;
@@ -208,9 +222,9 @@ std::shared_ptr<const LevelSets> LevelSets::narrowed(const Request& request, con
   return std::make_shared<LevelSets>(levels_, std::move(sets));
 }
 
-void LevelSets::for_each_factor(const Fraction& design, Run& run, int64_t& work,
+bool LevelSets::for_each_factor(const Fraction& design, Part& part, Run& run, int64_t& work,
                                 const std::function<void(const int32_t*)>& visit) const {
-  Partitioner(design, levels_, run, work, visit).cover(0, 0, sets_);
+  return Partitioner(design, levels_, part, run, work, visit).cover(0, 0, sets_);
 }
 
 }  // namespace orthofrac

@@ -33,10 +33,20 @@ class LevelSets {
   }
 
   size_t size() const { return sets_.size(); }
+  size_t levels() const { return levels_; }
+  const std::vector<uint64_t>& sets() const { return sets_; }
 
-  /// Calls `visit` with extensions of the design, as solutions for `extend`: at least one of each,
-  /// up to the names of the new levels. It stops early if `work` becomes negative.
-  void for_each_factor(const Fraction& design, Run& run, int64_t& work,
+  /// A stretch of the list of extensions.
+  struct Part {
+    std::vector<size_t> next;  // for each level, a place among the sets that the earlier ones leave
+    size_t end;                // for the first level
+  };
+  Part whole() const { return {.next = std::vector<size_t>(levels_), .end = size()}; }
+
+  /// Calls `visit` with extensions of the design, as solutions for `extend`. The whole list has
+  /// none twice, and has each whose levels decrease as vectors of counts. If `work` becomes
+  /// negative it stops, leaves in `part` what is still to come, and returns false.
+  bool for_each_factor(const Fraction& design, Part& part, Run& run, int64_t& work,
                        const std::function<void(const int32_t*)>& visit) const;
 
   LevelSets(size_t levels, std::vector<uint64_t> sets) : levels_(levels), sets_(std::move(sets)) {}

@@ -3,48 +3,82 @@
 #include <string>
 #include <unordered_set>
 
+#include "base/archive.hpp"
 #include "base/hash_index.hpp"
 #include "base/run.hpp"
 #include "symmetry/structure.hpp"
 
 namespace orthofrac {
 
+struct Parent;
+
+/// A class that a borrower has met. Only the lender knows whether it is new.
+struct Claim {
+  Fraction canonical;
+  BigInt order;
+  std::shared_ptr<Parent> next;  // null if it has all its factors
+};
+
 /// Canonical forms that have been met.
 class Seen {
  public:
+  explicit Seen(bool borrowed = false) : borrowed_(borrowed) {}
+
   bool insert(const Fraction& design, const Run& run) {
-    std::string key(reinterpret_cast<const char*>(design.points[0]),
-                    design.points.entries().size_bytes());
-    key.append(reinterpret_cast<const char*>(design.copies.data()), 8 * design.copies.size());
+    Writer out;
+    out.put(design.points, design.copies);
+    std::string key = std::move(out).bytes();
     const std::scoped_lock lock(mutex_);
-    run.require_memory(static_cast<double>(keys_.size() * (key.size() + 80)), "the classes met",
+    run.require_memory(static_cast<double>(keys_.size() * (key.capacity() + 80)), "the classes met",
                        "use fewer runs or factors");
     return keys_.insert(std::move(key)).second;
   }
 
+  /// Whether it knows only what was met within one loan.
+  bool borrowed() const { return borrowed_; }
+  const std::vector<Claim>& claims() const { return claims_; }
+  void claim(Claim claim) {
+    const std::scoped_lock lock(mutex_);
+    claims_.push_back(std::move(claim));
+  }
+
+  void write(Writer& out) const {
+    out.put(keys_.size());
+    for (const std::string& key : keys_) out.put(key);
+  }
+  void read(Reader& in) {
+    for (size_t left = in.count(); left > 0; --left) keys_.insert(in.get<std::string>());
+  }
+
  private:
+  bool borrowed_;
   std::mutex mutex_;
   std::unordered_set<std::string> keys_;
+  std::vector<Claim> claims_;
 };
 
-/// The extensions of one design that have been met, closed under its automorphisms.
-class MetExtensions {
+/// Picks one extension from each orbit under a design's automorphisms and the relabelling of the
+/// new factor. It remembers nothing, so the extensions can be listed in any number of parts.
+class GreatestExtension {
  public:
-  MetExtensions(const std::vector<Permutation>& generators, size_t runs, size_t levels)
-      : generators_(generators),
-        table_(levels, runs),
-        order_(levels),
-        met_(levels * runs),
-        key_(levels * runs) {}
-
-  bool insert(const int32_t* solution) {
-    const size_t levels = table_.rows();
-    const size_t runs = table_.columns();
-    size_t next = met_.size();
-    if (!add([&](size_t l, size_t i) { return solution[(i * levels) + l]; })) return false;
-    for (; next < met_.size(); ++next) {
-      for (const Permutation& g : generators_) {
-        add([&](size_t l, size_t i) { return met_.rows()[next][(l * runs) + g[i]]; });
+  /// Whether the levels, as vectors of counts, decrease, and no image of them is greater.
+  bool holds(const int32_t* solution, const std::vector<Permutation>& generators, size_t runs,
+             size_t levels) {
+    if (key_.size() != levels * runs) images_ = RowSet<uint8_t>(levels * runs);
+    key_.resize(levels * runs);
+    table_.reset(levels, runs);
+    order_.resize(levels);
+    make_key([&](size_t l, size_t i) { return solution[(i * levels) + l]; });
+    if (!std::ranges::equal(key_, table_.entries())) return false;
+    if (generators.empty()) return true;
+    images_.clear();
+    images_.insert(key_.data());
+    for (size_t next = 0; next < images_.size(); ++next) {
+      for (const Permutation& g : generators) {
+        const uint8_t* source = images_.rows()[next];
+        make_key([&](size_t l, size_t i) { return source[(l * runs) + g[i]]; });
+        if (std::memcmp(key_.data(), images_.rows()[0], key_.size()) > 0) return false;
+        images_.insert(key_.data());
       }
     }
     return true;
@@ -53,23 +87,21 @@ class MetExtensions {
  private:
   /// Sorting the levels forgets their names.
   template <class Copies>
-  bool add(Copies copies) {
+  void make_key(Copies copies) {
     const size_t runs = table_.columns();
     for (size_t l = 0; l < table_.rows(); ++l) {
       uint8_t* __restrict row = table_[l];
       for (size_t i = 0; i < runs; ++i) row[i] = static_cast<uint8_t>(copies(l, i));
       order_[l] = table_[l];
     }
-    std::ranges::sort(order_, [runs](auto* a, auto* b) { return std::memcmp(a, b, runs) < 0; });
+    std::ranges::sort(order_, [runs](auto* a, auto* b) { return std::memcmp(a, b, runs) > 0; });
     for (size_t l = 0; l < order_.size(); ++l) std::copy_n(order_[l], runs, &key_[l * runs]);
-    return met_.insert(key_.data()).second;
   }
 
-  const std::vector<Permutation>& generators_;
   Matrix<uint8_t> table_;
   std::vector<const uint8_t*> order_;
-  RowSet<uint8_t> met_;
   std::vector<uint8_t> key_;
+  RowSet<uint8_t> images_{0};
 };
 
 }  // namespace orthofrac

@@ -34,12 +34,14 @@ class Greedy {
     std::vector<Child> children;
     size_t seen = 0;
     try {
-      sets.shuffled(random_).for_each_factor(design, run_, work_, [&](const int32_t* solution) {
-        const size_t place = seen < width_ ? seen : random_.below(seen + 1);
-        if (place == children.size() && place < width_) children.emplace_back();
-        if (place < width_) extend(design, solution, levels, children[place].design);
-        if (++seen > (levels == 2 ? 1 : 8) * width_) throw EnoughFactors();
-      });
+      LevelSets::Part all = sets.whole();
+      sets.shuffled(random_).for_each_factor(
+          design, all, run_, work_, [&](const int32_t* solution) {
+            const size_t place = seen < width_ ? seen : random_.below(seen + 1);
+            if (place == children.size() && place < width_) children.emplace_back();
+            if (place < width_) extend(design, solution, levels, children[place].design);
+            if (++seen > (levels == 2 ? 1 : 8) * width_) throw EnoughFactors();
+          });
     } catch (const EnoughFactors&) {
       return children;
     }

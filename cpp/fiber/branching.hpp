@@ -15,6 +15,33 @@ struct Branch {
   int32_t point = -1;  // the decision being made, whose greatest value left is the upper bound
 };
 
+/// For a branch that has a leader.
+inline void write_branch(const Branch& branch, Writer& out) {
+  for (size_t j = 0; j < branch.box.variables(); ++j) {
+    out.put(branch.box.lower()[j], branch.box.upper()[j]);
+  }
+  out.put(static_cast<size_t>(branch.point + 1));
+  if (branch.leader) branch.leader->write(out);
+}
+
+/// A branch below `root`, from what it wrote. Nothing if it holds no solution.
+inline std::optional<Branch> read_branch(const std::string& bytes, const Branch& root,
+                                         const Propagator& propagator, Trail& trail) {
+  Reader in(bytes);
+  Branch branch = root;
+  Box& box = branch.box;
+  for (size_t j = 0; j < box.variables(); ++j) {
+    box.lower()[j] = std::max(box.lower()[j], in.get<int32_t>());
+    box.upper()[j] = std::min(box.upper()[j], in.get<int32_t>());
+    Reader::require(box.lower()[j] <= box.upper()[j]);
+  }
+  branch.point = static_cast<int32_t>(in.below(box.variables() + 1)) - 1;
+  Reader::require(branch.leader.emplace(trail.read(in)).depth() > 0 || branch.point < 0);
+  if (!propagator.propagate_all(box)) return std::nullopt;
+  if (branch.relaxation && !branch.relaxation->admits(box)) return std::nullopt;
+  return branch;
+}
+
 /// Takes one step from a branch whose box has passed the propagator. Gives the open decision its
 /// greatest value, and calls `push` with the branch that holds its other values and then with the
 /// one that follows. Returns the box instead if it has become a solution.

@@ -9,6 +9,7 @@ class Box {
  public:
   explicit Box(size_t variables) : bounds_(2 * variables) {}
 
+  size_t variables() const { return bounds_.size() / 2; }
   int32_t* lower() { return bounds_.data(); }
   int32_t* upper() { return bounds_.data() + (bounds_.size() / 2); }
   const int32_t* lower() const { return bounds_.data(); }

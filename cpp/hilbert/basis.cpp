@@ -62,42 +62,37 @@ SortedRows expanded(const Matrix<T>& rows, const Group& group, const System& sys
   return sorted_rows(std::move(orbits).rows(), system.counted, run);
 }
 
-/// Runs the race, and `finish(rows, partial)` on what it found.
-template <class Finish>
-SortedRows conclude(Race& race, Finish finish, Run& run) {
-  try {
-    race.run(run);
-    return narrowed(race.found(), [&](const auto& rows) { return finish(rows, false); });
-  } catch (const OutOfTime&) {
-    IntMatrix found = race.found();
-    found.truncate(std::min(found.rows(), kMostPartial));
-    run.grant(kGrace);
-    SortedRows basis = narrowed(found, [&](const auto& rows) { return finish(rows, true); });
-    basis.complete = false;
-    return basis;
-  }
+/// The result for some elements of each orbit, or with `partial` for whatever was found.
+SortedRows finish(const Race& race, const IntMatrix& found, bool partial, Run& run) {
+  const System& system = race.system();
+  return narrowed(found, [&](auto rows) {
+    // Time may have run out before the group was known. Nothing had been found then.
+    if (race.has_structure()) {
+      return representatives(std::move(rows), race.group(), system, partial, run);
+    }
+    if (!partial) return expanded(rows, race.group(), system, run);
+    run.grant(kNoLimit);
+    return expanded(rows, Group(system.columns()), system, run);
+  });
 }
 
 }  // namespace
 
-SortedRows hilbert_basis(const System& system, Method method, Run& run) {
-  Race race(system, nullptr, method);
-  const auto finish = [&](const auto& rows, bool partial) {
-    if (!partial) return expanded(rows, race.group(), system, run);
-    run.grant(kNoLimit);
-    return expanded(rows, Group(system.columns()), system, run);
-  };
-  return conclude(race, finish, run);
+SortedRows conclude(Race& race, IntMatrix found, bool complete, Run& run) {
+  IntMatrix rest = race.take_rest();
+  found.take(rest);
+  SortedRows basis;
+  if (complete && within_limits([&] { basis = finish(race, found, false, run); })) return basis;
+  found.truncate(std::min(found.rows(), kMostPartial));
+  run.grant(kGrace);
+  basis = finish(race, found, true, run);
+  basis.complete = false;
+  return basis;
 }
 
-SortedRows hilbert_orbits(const System& system, const Partitions& structure, Method method,
-                          Run& run) {
-  Race race(system, &structure, method);
-  const auto finish = [&](auto rows, bool partial) {
-    // Time may have run out before the group was known. Nothing had been found then.
-    return representatives(std::move(rows), race.group(), system, partial, run);
-  };
-  return conclude(race, finish, run);
+SortedRows hilbert_basis(Race& race, Run& run) {
+  const bool complete = within_limits([&] { race.run(run); });
+  return conclude(race, {0, race.system().columns()}, complete, run);
 }
 
 SortedRows ordered_basis(const System& system, const IntMatrix& elements, Run& run) {

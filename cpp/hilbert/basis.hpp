@@ -5,12 +5,12 @@
 
 namespace orthofrac {
 
-SortedRows hilbert_basis(const System& system, Method method, Run& run);
+/// Runs a race to the basis. If it has a structure, the result is the lexicographically greatest
+/// element of each orbit under the group that keeps that.
+SortedRows hilbert_basis(Race& race, Run& run);
 
-/// The lexicographically greatest element of each orbit under the group that keeps the system and
-/// `structure`.
-SortedRows hilbert_orbits(const System& system, const Partitions& structure, Method method,
-                          Run& run);
+/// The same from a race that ran as a job, and the results that were taken from it.
+SortedRows conclude(Race& race, IntMatrix found, bool complete, Run& run);
 
 /// The same two results, from a whole basis that another engine computed.
 SortedRows ordered_basis(const System& system, const IntMatrix& elements, Run& run);

@@ -31,7 +31,41 @@ class Lifting {
     settled_ = old.settled_;
   }
 
-  bool advance(Run& run, Deadline pause) {
+  /// Takes over from `write`, for a system of `columns` columns.
+  Lifting(Reader& in, size_t columns)
+      : pivots_(in.get<Matrix<T>>()),
+        vectors_(in.matrix<T>(pivots_.columns())),
+        columns_(in.get<std::vector<size_t>>()),
+        upper_(in.get<IntVector>()),
+        lifted_(in.below(columns_.size() + 1)),
+        settled_(in.below(vectors_.rows() + 1)),
+        position_(in.get<std::vector<size_t>>()) {
+    Reader::require(columns_.size() == pivots_.columns() && upper_.size() == columns_.size());
+    for (const size_t column : columns_) Reader::require(column <= columns);
+    for (size_t i = 0; i < pivots_.rows(); ++i) {
+      Reader::require(i < columns_.size() && pivots_[i][i] > 0);
+    }
+    for (size_t i = 0; i < vectors_.rows(); ++i) {
+      for (size_t j = 0; j < lifted_; ++j) Reader::require(in_range(vectors_[i], j));
+    }
+  }
+
+  void write(Writer& out) const {
+    out.put(pivots_, vectors_, columns_, upper_, lifted_, settled_,
+            step_ ? step_->position() : position_);
+  }
+
+  bool finished() const { return lifted_ == columns_.size(); }
+  void clear() {
+    vectors_ = {0, columns_.size()};
+    settled_ = 0;
+  }
+
+  void advance(Run& run, Deadline pause) {
+    if (!position_.empty() && !finished()) {
+      step_ = std::make_unique<Lift<T>>(vectors_, lifted_, upper_);
+      step_->resume(std::exchange(position_, {}), run);
+    }
     while (lifted_ < columns_.size()) {
       if (!step_) {
         if (settled_ > 256) run.report("lifting columns", lifted_, columns_.size());
@@ -39,17 +73,16 @@ class Lifting {
           step_ = std::make_unique<Lift<T>>(vectors_, lifted_, upper_);
         }
       }
-      if (step_ && !step_->advance(run, pause)) return false;
+      if (step_ && !step_->advance(run, pause)) return;
       finish_step();
       if (vectors_.rows() > 256 && run.check() >= pause) break;
     }
-    return lifted_ == columns_.size();
   }
 
   /// A vector that is irreducible on some columns, and non-negative on all, is in the basis.
-  IntMatrix found(size_t columns) const {
-    IntMatrix result(0, columns);
-    result.reserve(lifted_ == columns_.size() ? settled_ : 0);
+  void append_found(IntMatrix& result) const {
+    const size_t columns = result.columns();
+    if (result.rows() == 0 && finished()) result.reserve(settled_);
     for (size_t i = 0; i < settled_; ++i) {
       bool inside = true;
       for (size_t j = lifted_; j < columns_.size() && inside; ++j)
@@ -60,7 +93,6 @@ class Lifting {
         if (columns_[j] < columns) row[columns_[j]] = as_int64(vectors_[i][j]);
       }
     }
-    return result;
   }
 
  private:
@@ -149,7 +181,8 @@ class Lifting {
   std::vector<size_t> columns_;
   IntVector upper_;
   size_t lifted_ = 0;
-  size_t settled_ = 0;  // the vectors from before the current step
+  size_t settled_ = 0;            // the vectors from before the current step
+  std::vector<size_t> position_;  // in a step that was read, and has not been resumed yet
   std::unique_ptr<Lift<T>> step_;
 };
 
@@ -159,10 +192,13 @@ class Completion final : public Strategy {
   Completion(const Echelon<Z>& start, size_t columns)
       : state_(narrowest(start)), columns_(columns) {}
 
-  bool advance(Run& run, Deadline pause) override {
+  Completion(Reader& in, size_t columns) : state_(read_state(in, columns)), columns_(columns) {}
+
+  void work(Run& run, Deadline pause) override {
     while (true) {
       try {
-        return std::visit([&](auto& state) { return state.advance(run, pause); }, state_);
+        std::visit([&](auto& state) { state.advance(run, pause); }, state_);
+        return;
       } catch (const Overflow&) {
         if (const auto* narrow = std::get_if<Lifting<int8_t>>(&state_)) {
           state_ = Lifting<int32_t>(*narrow);
@@ -175,8 +211,28 @@ class Completion final : public Strategy {
     }
   }
 
-  IntMatrix found() const override {
-    return std::visit([&](const auto& state) { return state.found(columns_); }, state_);
+  bool idle() const override {
+    return !lent_ && std::visit([](const auto& state) { return state.finished(); }, state_);
+  }
+  bool proceed(Run& /*run*/) override { return false; }
+
+  void take_found(IntMatrix& elements) override {
+    if (!idle()) return;
+    peek(elements);
+    std::visit([](auto& state) { state.clear(); }, state_);
+  }
+  void peek(IntMatrix& elements) const override {
+    std::visit([&](const auto& state) { state.append_found(elements); }, state_);
+  }
+
+  bool lend(const Loan& /*loan*/) override { return !idle() && !std::exchange(lent_, true); }
+  void write(Writer& out, uint64_t /*loan*/) const override {
+    out.put(state_.index());
+    std::visit([&](const auto& state) { state.write(out); }, state_);
+  }
+  void read(Reader& in, uint64_t /*loan*/, Run& /*run*/) override {
+    state_ = read_state(in, columns_);
+    lent_ = false;
   }
 
  private:
@@ -192,8 +248,17 @@ class Completion final : public Strategy {
     return Lifting<BigInt>(start);
   }
 
+  static State read_state(Reader& in, size_t columns) {
+    const size_t width = in.below(std::variant_size_v<State>);
+    if (width == 0) return Lifting<int8_t>(in, columns);
+    if (width == 1) return Lifting<int32_t>(in, columns);
+    if (width == 2) return Lifting<int64_t>(in, columns);
+    return Lifting<BigInt>(in, columns);
+  }
+
   State state_;
   size_t columns_;
+  bool lent_ = false;
 };
 
 }  // namespace
@@ -206,6 +271,10 @@ std::unique_ptr<Strategy> make_completion(const Matrix<Z>& basis, const System& 
     return std::make_unique<Completion>(echelon(converted<BigInt>(basis), system, run),
                                         basis.columns());
   }
+}
+
+std::unique_ptr<Strategy> read_completion(Reader& in, size_t columns) {
+  return std::make_unique<Completion>(in, columns);
 }
 
 template std::unique_ptr<Strategy> make_completion(const IntMatrix&, const System&, Run&);

@@ -1,9 +1,5 @@
 #include "hilbert/descent.hpp"
 
-#include "hilbert/completion.hpp"
-#include "lattice/kernel.hpp"
-#include "symmetry/greatest_image.hpp"
-
 namespace orthofrac {
 namespace {
 
@@ -18,20 +14,6 @@ IntVector zero_one_bounds(const Cone& cone) {
   return upper;
 }
 
-Support as_support(const uint8_t* vector, size_t columns) {
-  Support support = 0;
-  for (size_t j = columns; j-- > 0;) support = (support << 1) | static_cast<int>(vector[j] != 0);
-  return support;
-}
-
-template <class Z>
-Matrix<Z> face_lattice(Matrix<Z> basis, Support columns) {
-  for (size_t j = 0; j < basis.columns(); ++j) {
-    if (((columns >> j) & 1) == 0) split_off(basis, j);
-  }
-  return basis;
-}
-
 }  // namespace
 
 bool Descent::applies(const Cone& cone) {
@@ -42,84 +24,68 @@ Descent::Descent(const Cone& cone, const Group& group)
     : cone_(cone),
       group_(group),
       seeds_(cone, group, zero_one_bounds(cone),
-             std::min(cone.max_degree, static_cast<int64_t>(cone.columns()))),
-      found_(0, cone.columns()) {}
+             std::min(cone.max_degree, static_cast<int64_t>(cone.columns())), kUnbounded),
+      faces_(cone) {}
 
-bool Descent::find_seeds(Run& run, Deadline pause) {
-  if (!seeds_.advance(run, pause) && seeds_.visited() < kMostSeedNodes) return false;
-  const size_t n = cone_.columns();
-  const IntMatrix seeds = seeds_.found();
-  std::vector<Support> clauses(seeds.rows());
-  for (size_t i = 0; i < seeds.rows(); ++i) {
-    clauses[i] =
-        columns_where(n, [&](size_t j) { return cone_.per_step[j] < 0 && seeds[i][j] != 0; });
-  }
-  clauses = support_orbits(clauses, group_, run);
-  useless_ = clauses.empty();  // the only face would be the whole cone
-  tree_ = std::make_unique<FaceTree>(cone_, group_, std::move(clauses), run);
-  return !useless_;
+bool Descent::enough_seeds() const { return seeds_.visited() >= kMostSeedNodes; }
+
+void Descent::plant_tree(Run& run) {
+  tree_ = std::make_unique<FaceTree>(cone_, group_, support_orbits(clauses_, group_, run), run);
 }
 
-void Descent::choose_faces(Run& run) {
-  const size_t n = cone_.columns();
-  const GreatestImage greatest(group_);
-  std::vector<Support> faces = tree_->faces();
-  std::ranges::sort(faces);
-  faces.erase(std::unique(faces.begin(), faces.end()), faces.end());
-  run.for_each(faces.size(), [&](size_t i, size_t) {
-    std::array<uint8_t, kSupportBits> vector{};
-    for (size_t j = 0; j < n; ++j) vector[j] = ((faces[i] >> j) & 1) ^ 1;
-    greatest.apply(vector.data(), run);
-    for (size_t j = 0; j < n; ++j) vector[j] ^= 1;
-    faces[i] = as_support(vector.data(), n);
-  });
-  std::ranges::sort(faces);
-  faces.erase(std::unique(faces.begin(), faces.end()), faces.end());
-  for (const Support columns : faces) faces_.push_back({.columns = columns, .completion = nullptr});
-  face_count_ = faces.size();
+void Descent::work(Run& run, Deadline pause) {
+  if (stage_ == kSeeds) seeds_.work(run, pause);
+  if (stage_ == kTree) tree_->work(run, pause);
+  if (stage_ == kFaces) faces_.work(run, pause);
 }
 
-void Descent::solve(Face& face, Run& run, Deadline pause) {
-  if (!face.completion) {
-    try {
-      face.completion = make_completion(face_lattice(cone_.basis, face.columns), cone_.system, run);
-    } catch (const Overflow&) {
-      face.completion = make_completion(face_lattice(converted<BigInt>(cone_.basis), face.columns),
-                                        cone_.system, run);
+bool Descent::idle() const {
+  if (stage_ == kSeeds) return seeds_.idle() || (enough_seeds() && seeds_.lent() == 0);
+  return stage_ == kTree ? tree_->idle() : faces_.idle();
+}
+
+bool Descent::proceed(Run& run) {
+  if (stage_ == kFaces) return false;
+  if (stage_ == kTree) {
+    faces_.open(std::exchange(tree_, nullptr)->faces());
+    stage_ = kFaces;
+  } else if (enough_seeds() || !seeds_.proceed(run)) {
+    const IntMatrix& seeds = seeds_.kept();
+    for (size_t i = 0; i < seeds.rows(); ++i) {
+      clauses_.push_back(columns_where(
+          cone_.columns(), [&](size_t j) { return cone_.per_step[j] < 0 && seeds[i][j] != 0; }));
     }
+    plant_tree(run);
+    tree_->open_root();
+    stage_ = kTree;
   }
-  face.solved = face.completion->advance(run, pause);
-  if (!face.solved) return;
-  const IntMatrix elements = std::exchange(face.completion, nullptr)->found();
-  const std::scoped_lock lock(mutex_);
-  found_.append(elements);
+  return true;
 }
 
-bool Descent::solve_faces(Run& run, Deadline pause) {
-  run.for_each(faces_.size(), [&](size_t i, size_t) {
-    if (Clock::now() < pause) solve(faces_[i], run, pause);
-  });
-  std::erase_if(faces_, [](const Face& face) { return face.solved; });
-  run.report("solving faces", face_count_ - faces_.size(), face_count_);
-  run.require_memory(16.0 * static_cast<double>(found_.entries().size()), "the faces' bases",
-                     "bound the basis with max_runs or upper");
-  return faces_.empty();
+void Descent::take_found(IntMatrix& elements) {
+  seeds_.take_found(elements);
+  faces_.take_found(elements);
 }
 
-bool Descent::advance(Run& run, Deadline pause) {
-  if (!tree_ && !find_seeds(run, pause)) return false;
-  if (!descended_) {
-    if (!tree_->advance(run, pause)) return false;
-    choose_faces(run);
-    descended_ = true;
-  }
-  return solve_faces(run, pause);
+bool Descent::lend(const Loan& loan) {
+  if (stage_ == kSeeds) return !enough_seeds() && seeds_.lend(loan);
+  return stage_ == kTree ? tree_->lend(loan) : faces_.lend(loan);
 }
 
-IntMatrix Descent::found() const {
-  IntMatrix all = seeds_.found();
-  all.append(found_);
-  return all;
+void Descent::write(Writer& out, uint64_t loan) const {
+  out.put(static_cast<size_t>(stage_), stage_ == kTree ? clauses_ : std::vector<Support>());
+  if (stage_ == kSeeds) seeds_.write(out, loan);
+  if (stage_ == kTree) tree_->write(out, loan);
+  if (stage_ == kFaces) faces_.write(out, loan);
+}
+
+void Descent::read(Reader& in, uint64_t loan, Run& run) {
+  stage_ = static_cast<Stage>(in.below(kFaces + 1));
+  clauses_ = in.get<std::vector<Support>>();
+  if (stage_ == kTree && !tree_) plant_tree(run);
+  if (stage_ == kSeeds) seeds_.read(in, loan, run);
+  if (stage_ == kTree) tree_->read(in, loan, run);
+  if (stage_ == kFaces) faces_.read(in, loan, run);
 }
 
 }  // namespace orthofrac

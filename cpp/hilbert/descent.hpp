@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "hilbert/face_tree.hpp"
+#include "hilbert/faces.hpp"
 #include "hilbert/sweep.hpp"
 
 namespace orthofrac {
@@ -16,32 +17,29 @@ class Descent final : public Strategy {
 
   Descent(const Cone& cone, const Group& group);
 
-  bool advance(Run& run, Deadline pause) override;
-  IntMatrix found() const override;
-  bool hopeless() const override { return useless_; }
+  void work(Run& run, Deadline pause) override;
+  bool idle() const override;
+  bool proceed(Run& run) override;
+  /// Without a clause, the only face is the whole cone.
+  bool hopeless() const override { return stage_ == kTree && clauses_.empty(); }
+  void take_found(IntMatrix& elements) override;
+  bool lend(const Loan& loan) override;
+  void write(Writer& out, uint64_t loan) const override;
+  void read(Reader& in, uint64_t loan, Run& run) override;
 
  private:
-  struct Face {
-    Support columns;
-    std::unique_ptr<Strategy> completion;
-    bool solved = false;
-  };
+  enum Stage : uint8_t { kSeeds, kTree, kFaces };
 
-  bool find_seeds(Run& run, Deadline pause);
-  void choose_faces(Run& run);
-  bool solve_faces(Run& run, Deadline pause);
-  void solve(Face& face, Run& run, Deadline pause);
+  bool enough_seeds() const;
+  void plant_tree(Run& run);
 
   const Cone& cone_;
   const Group& group_;
+  Stage stage_ = kSeeds;
   Sweep seeds_;
+  std::vector<Support> clauses_;  // one of each orbit, or more
   std::unique_ptr<FaceTree> tree_;
-  bool descended_ = false;
-  bool useless_ = false;
-  std::vector<Face> faces_;  // those left to solve
-  size_t face_count_ = 0;
-  std::mutex mutex_;
-  IntMatrix found_;
+  Faces faces_;
 };
 
 }  // namespace orthofrac

@@ -6,6 +6,9 @@
 namespace orthofrac {
 namespace {
 
+constexpr const char* kDescending = "descending through faces";
+constexpr size_t kMostMet = 1 << 18;
+
 /// The column that most shortens the short clauses.
 size_t choose_column(std::span<const Support> clauses, Support positive) {
   constexpr int kMostExcess = 2;
@@ -33,10 +36,15 @@ size_t choose_column(std::span<const Support> clauses, Support positive) {
 }  // namespace
 
 FaceTree::FaceTree(const Cone& cone, const Group& group, std::vector<Support> clauses, Run& run)
-    : columns_(cone.columns()) {
-  Node root{.clauses = std::move(clauses),
+    : columns_(cone.columns()),
+      root_{.clauses = std::move(clauses),
             .tableau = {cone.basis, cone.system.counted, cone.max_degree, run.kernels()},
-            .leader = Leader(group)};
+            .leader = Leader(group)},
+      greatest_(group),
+      trail_(root_.leader, columns_) {}
+
+void FaceTree::open_root() {
+  Node root = root_;
   if (settle(root, 0, 0)) search_.add(std::move(root));
 }
 
@@ -87,26 +95,66 @@ Support FaceTree::closure(const Node& node) const {
   return face & ~node.zero;
 }
 
-void FaceTree::expand(Node node, std::vector<Node>& stack) {
+void FaceTree::add_face(Support face, Run& run) {
+  std::unique_lock lock(mutex_);
+  if (met_.size() == kMostMet) met_.clear();
+  if (!met_.insert(face).second) return;
+  lock.unlock();
+  std::array<uint8_t, kSupportBits> zeros{};
+  for_each_column(~face, [&](size_t j) { zeros[j] = 1; });
+  greatest_.apply(zeros.data(), run);
+  lock.lock();
+  faces_.insert(columns_where(columns_, [&](size_t j) { return zeros[j] == 0; }));
+}
+
+void FaceTree::expand(Node node, std::vector<Task>& stack, Run& run) {
   if (node.clauses.empty()) {
-    const Support face = closure(node);
-    const std::scoped_lock lock(mutex_);
-    faces_.push_back(face);
+    add_face(closure(node), run);
     return;
   }
   const size_t column = choose_column(node.clauses, node.positive);
   node.leader.branch_on(static_cast<Point>(column));
   Node other = node;
   other.leader.choose(0);
-  if (settle(other, 0, bit(column))) stack.push_back(std::move(other));
+  if (settle(other, 0, bit(column))) stack.emplace_back(std::move(other));
   node.leader.choose(1);
-  if (settle(node, bit(column), 0)) stack.push_back(std::move(node));
+  if (settle(node, bit(column), 0)) stack.emplace_back(std::move(node));
 }
 
-bool FaceTree::advance(Run& run, Deadline pause) {
-  return search_.advance(
-      run, pause, "descending through faces",
-      [&](Node node, std::vector<Node>& stack, size_t) { expand(std::move(node), stack); });
+void FaceTree::unpack(const std::string& bytes, std::vector<Task>& stack) {
+  Reader in(bytes);
+  const auto zero = in.get<Support>();
+  const auto positive = in.get<Support>();
+  Reader::require((zero & positive) == 0 && ((zero | positive) & ~first_columns(columns_)) == 0);
+  Node node = root_;
+  node.leader = trail_.read(in);
+  if (settle(node, zero, positive)) stack.emplace_back(std::move(node));
+}
+
+void FaceTree::work(Run& run, Deadline pause) {
+  search_.advance(run, pause, kDescending, [&](Task task, std::vector<Task>& stack, size_t) {
+    if (auto* node = std::get_if<Node>(&task)) {
+      expand(std::move(*node), stack, run);
+    } else {
+      unpack(std::get<std::string>(task), stack);
+    }
+  });
+}
+
+void FaceTree::write(Writer& out, uint64_t loan) const {
+  out.put(loan == kNoLoan ? std::vector(faces_.begin(), faces_.end()) : std::vector<Support>());
+  search_.write(out, loan, [&](const Task& task) {
+    out.put(packed(task, [](const Node& node, Writer& bytes) {
+      bytes.put(node.zero, node.positive);
+      node.leader.write(bytes);
+    }));
+  });
+}
+
+void FaceTree::read(Reader& in, uint64_t loan, Run& run) {
+  for (const Support face : in.get<std::vector<Support>>()) faces_.insert(face);
+  search_.read(in, loan, [&] { return in.get<std::string>(); });
+  run.report(kDescending, search_.visited());
 }
 
 }  // namespace orthofrac

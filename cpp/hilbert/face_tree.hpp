@@ -1,9 +1,12 @@
 #pragma once
 
+#include <set>
+
 #include "base/support.hpp"
 #include "base/tree_search.hpp"
 #include "hilbert/cone.hpp"
 #include "lattice/tableau.hpp"
+#include "symmetry/greatest_image.hpp"
 #include "symmetry/leader.hpp"
 
 namespace orthofrac {
@@ -20,11 +23,18 @@ class FaceTree {
   /// `clauses` must be closed under `group`.
   FaceTree(const Cone& cone, const Group& group, std::vector<Support> clauses, Run& run);
 
-  bool advance(Run& run, Deadline pause);
+  void work(Run& run, Deadline pause);
+  bool idle() const { return search_.idle(); }
 
-  /// The columns that are not zero on each face reached. There may be repeats.
-  const std::vector<Support>& faces() const { return faces_; }
-  uint64_t visited() const { return search_.visited(); }
+  /// As for a TaskPool. The faces reached travel with the nodes, except into a loan.
+  bool lend(const Loan& loan) { return search_.lend(loan); }
+  void write(Writer& out, uint64_t loan) const;
+  void read(Reader& in, uint64_t loan, Run& run);
+  /// For a new tree that is not read.
+  void open_root();
+
+  /// One face of each orbit reached, as the columns that are not zero on it.
+  const std::set<Support>& faces() const { return faces_; }
 
  private:
   struct Node {
@@ -35,15 +45,23 @@ class FaceTree {
     Leader leader;
   };
 
+  using Task = Packable<Node>;
+
   bool settle(Node& node, Support zero, Support positive) const;
   bool break_symmetry(const Node& node, Support zero, Support& positive) const;
   Support closure(const Node& node) const;
-  void expand(Node node, std::vector<Node>& stack);
+  void add_face(Support face, Run& run);
+  void expand(Node node, std::vector<Task>& stack, Run& run);
+  void unpack(const std::string& bytes, std::vector<Task>& stack);
 
   size_t columns_;
-  TreeSearch<Node> search_;
+  Node root_;
+  GreatestImage greatest_;
+  Trail trail_;
+  TreeSearch<Task> search_;
   std::mutex mutex_;
-  std::vector<Support> faces_;
+  std::set<Support> met_;  // a recent few, as they were reached
+  std::set<Support> faces_;
 };
 
 }  // namespace orthofrac

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "base/archive.hpp"
+
 namespace orthofrac {
 namespace {
 
@@ -24,6 +26,18 @@ Lift<T>::Lift(Matrix<T>& vectors, size_t lifted, std::span<const int64_t> upper)
   }
   for (size_t i = 0; i < vectors.rows(); ++i) {
     waiting_[norm_of(vectors[i])].push_back(static_cast<uint32_t>(i));
+  }
+}
+
+template <class T>
+void Lift<T>::resume(const std::vector<size_t>& position, Run& run) {
+  Reader::require(position.size() == 3);
+  for (size_t i = 0; i < vectors_.rows(); ++i) sums_.insert(hash_of(vectors_[i]), i);
+  // A sum has a greater norm than its summands, so the levels that were taken up are as they were.
+  while (reducers_.size() < position[0] && !waiting_.empty()) take_up_level(run);
+  for (size_t side = 0; side < 2; ++side) {
+    Reader::require(position[1 + side] <= sides_[side].members.size());
+    sides_[side].paired = position[1 + side];
   }
 }
 

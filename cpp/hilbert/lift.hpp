@@ -27,6 +27,13 @@ class Lift {
   /// True when finished. Throws Overflow if an entry outgrows T.
   bool advance(Run& run, Deadline pause);
 
+  /// How far the pairs are done. With the vectors, that is the whole state.
+  std::vector<size_t> position() const {
+    return {reducers_.size(), sides_[0].paired, sides_[1].paired};
+  }
+  /// For a new step on those vectors.
+  void resume(const std::vector<size_t>& position, Run& run);
+
  private:
   using Norm = Wide<T>;
 

@@ -15,6 +15,15 @@ constexpr int64_t kLargeGroup = 48;
 /// With so few independent equations the completion has few steps, and nearly always wins.
 constexpr size_t kFewEquations = 3;
 constexpr double kHeadStart = 0.02;
+/// Listing the orbits needs no digested elements, so run() digests them only to save memory.
+constexpr size_t kMostRawEntries = size_t{1} << 22;
+
+double seconds_since(Deadline start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+uint64_t microseconds(double seconds) {
+  return static_cast<uint64_t>(std::min(1e6 * seconds, 1e18));
+}
 
 }  // namespace
 
@@ -26,11 +35,12 @@ Group structure_group(const System& system, const Partitions& structure, Run& ru
   return lattice_group(system.equations, basis, colours, structure, run);
 }
 
-Race::Race(System system, const Partitions* structure, Method method)
+Race::Race(System system, std::optional<Partitions> structure, Method method)
     : system_(std::move(system)),
-      structure_(structure),
+      structure_(std::move(structure)),
       method_(method),
-      group_(system_.columns()) {}
+      group_(system_.columns()),
+      harvest_(system_.columns()) {}
 
 void Race::find_group(Run& run) {
   const size_t n = system_.columns();
@@ -46,55 +56,15 @@ void Race::find_group(Run& run) {
   }
 }
 
-void Race::enter_symmetric_strategies() {
-  const bool sweep = Sweep::applies(*cone_, cone_->max_degree) && method_ != Method::kDescent;
-  // Under 0/1 bounds the descent's first stage is the sweep.
-  const bool zero_one = std::all_of(system_.upper.data(), system_.upper.data() + system_.counted,
-                                    [](int64_t bound) { return bound <= 1; });
-  const bool descent =
-      Descent::applies(*cone_) && method_ != Method::kSweep && !(sweep && zero_one);
-  const double share = method_ != Method::kAll ? 1e9 : (group_.order() >= kLargeGroup ? 12 : 1);
-  if (sweep) {
-    entrants_.push_back(
-        {std::make_unique<Sweep>(*cone_, group_, system_.upper, cone_->max_degree), share});
-  }
-  if (descent) entrants_.push_back({std::make_unique<Descent>(*cone_, group_), share});
-}
-
-/// True if the entrant has won, and is now the only one.
-bool Race::take_turn(Entrant& entrant, double seconds, Run& run) {
-  const Deadline start = run.check();
-  const auto slice = std::chrono::duration<double>(seconds);
-  bool out = false;
-  try {
-    if (entrant.strategy->advance(run,
-                                  start + std::chrono::duration_cast<Clock::duration>(slice))) {
-      std::swap(entrant, entrants_.front());
-      entrants_.resize(1);
-      return true;
-    }
-    out = entrant.strategy->hopeless();
-  } catch (const TooLarge&) {
-    if (entrants_.size() == 1) throw;
-    out = true;
-  }
-  entrant.spent += std::chrono::duration<double>(Clock::now() - start).count();
-  if (out) entrants_.erase(entrants_.begin() + (&entrant - entrants_.data()));
-  if (entrants_.empty()) {
-    throw TooLarge("the completion ran out of memory; bound the basis with max_runs or upper");
-  }
-  return false;
-}
-
 void Race::start_completion(Run& run) {
-  entrants_.clear();
+  entrants_ = {};
   cone_.reset();
   try {
     cone_ = std::make_unique<Cone>(system_, run);
-    entrants_.push_back({make_completion(cone_->basis, system_, run), 1});
+    entrants_[kCompletionLane].strategy = make_completion(cone_->basis, system_, run);
   } catch (const Overflow&) {
     const Matrix<BigInt> basis = kernel<BigInt>(system_.equations, system_.upper, run);
-    entrants_.push_back({make_completion(basis, system_, run), 1});
+    entrants_[kCompletionLane].strategy = make_completion(basis, system_, run);
   }
 }
 
@@ -109,37 +79,191 @@ void Race::drop_idle_columns(Run& run) {
   start_completion(run);
 }
 
-void Race::run(Run& run) {
+void Race::start(Run& run) {
   start_completion(run);
-  if (structure_ != nullptr) group_ = structure_group(system_, *structure_, run);
-  const bool few = cone_ && cone_->columns() - cone_->basis.rows() <= kFewEquations;
-  const double first = few ? kHeadStart : kFirstSlice;
-  if (method_ == Method::kAll && take_turn(entrants_[0], first, run)) return;
+  if (structure_) group_ = structure_group(system_, *structure_, run);
+}
+
+void Race::enter_others(Run& run) {
   if (cone_) drop_idle_columns(run);
-  if (cone_ && method_ != Method::kCompletion &&
-      (Descent::applies(*cone_) || Sweep::applies(*cone_, cone_->max_degree))) {
-    if (structure_ == nullptr) find_group(run);
-    enter_symmetric_strategies();
+  if (!cone_ || method_ == Method::kCompletion) return;
+  const int64_t degree = cone_->max_degree;
+  const bool sweep = Sweep::applies(*cone_, degree) && method_ != Method::kDescent;
+  // Under 0/1 bounds the descent's first stage is the sweep.
+  const bool zero_one = std::all_of(system_.upper.data(), system_.upper.data() + system_.counted,
+                                    [](int64_t bound) { return bound <= 1; });
+  const bool descent =
+      Descent::applies(*cone_) && method_ != Method::kSweep && !(sweep && zero_one);
+  if (!structure_ && (sweep || descent)) find_group(run);
+  const double share = method_ != Method::kAll ? 1e9 : (group_.order() >= kLargeGroup ? 12 : 1);
+  if (sweep) {
+    entrants_[kSweepLane] = {
+        std::make_unique<Sweep>(*cone_, group_, system_.upper, degree, degree / 2), share};
   }
-  while (true) {
-    // Latecomers go first on a tie.
-    Entrant& next = *std::min_element(entrants_.rbegin(), entrants_.rend(), [](auto& a, auto& b) {
-      return a.spent / a.share < b.spent / b.share;
-    });
-    if (take_turn(next, std::clamp(next.spent / 2, 4 * kFirstSlice, kLongestSlice), run)) return;
+  if (descent) entrants_[kDescentLane] = {std::make_unique<Descent>(*cone_, group_), share};
+}
+
+/// The entrants that are still in; the one that has had least of its share comes first, and on a
+/// tie a latecomer.
+std::vector<size_t> Race::lanes_by_turn() const {
+  std::vector<size_t> lanes;
+  for (size_t lane = kLanes; lane-- > 0;) {
+    if (entrants_[lane].strategy) lanes.push_back(lane);
+  }
+  std::ranges::stable_sort(
+      lanes, {}, [&](size_t lane) { return entrants_[lane].spent / entrants_[lane].share; });
+  return lanes;
+}
+
+/// False if it is the last entrant, which stays.
+bool Race::drop(size_t lane) {
+  if (entrants_[lane].strategy && lanes_by_turn().size() == 1) return false;
+  entrants_[lane].strategy.reset();
+  return true;
+}
+
+/// Gathers what an entrant has found, and takes it on to a stage that has tasks, or to its win.
+void Race::end_stages(size_t lane, Run& run) {
+  Strategy& strategy = *entrants_[lane].strategy;
+  strategy.take_found(harvest_.raw());
+  while (strategy.idle() && !won_) {
+    won_ = !strategy.proceed(run);
+    if (strategy.hopeless() && drop(lane)) return;
+  }
+  if (won_) entrants_ = {};
+}
+
+void Race::take_turn(size_t lane, Deadline pause, Run& run) {
+  const Deadline start = run.check();
+  try {
+    do {
+      entrants_[lane].strategy->work(run, pause);
+      end_stages(lane, run);
+    } while (entrants_[lane].strategy && run.check() < pause);
+  } catch (const TooLarge&) {
+    if (!drop(lane)) throw;
+  }
+  entrants_[lane].spent += seconds_since(start);
+}
+
+void Race::take_next_turn(Run& run, Deadline pause) {
+  const size_t lane = lanes_by_turn()[0];
+  const double slice = std::clamp(entrants_[lane].spent / 2, 4 * kFirstSlice, kLongestSlice);
+  take_turn(lane, std::min(pause, after(slice)), run);
+}
+
+void Race::run(Run& run) {
+  start(run);
+  const bool few = cone_ && cone_->columns() - cone_->basis.rows() <= kFewEquations;
+  if (method_ == Method::kAll)
+    take_turn(kCompletionLane, after(few ? kHeadStart : kFirstSlice), run);
+  if (!won_) enter_others(run);
+  while (!won_) {
+    if (harvest_.raw().entries().size() > kMostRawEntries) {
+      harvest_.digest(group_, run, Deadline::max());
+    }
+    take_next_turn(run, Deadline::max());
   }
 }
 
-IntMatrix Race::found() const {
-  IntMatrix all(0, system_.columns());
-  for (const Entrant& entrant : entrants_) {
-    if (all.rows() == 0) {
-      all = entrant.strategy->found();
-    } else {
-      all.append(entrant.strategy->found());
-    }
+IntMatrix Race::take_rest() {
+  IntMatrix all = harvest_.take_representatives();
+  all.take(harvest_.raw());
+  for (const size_t lane : lanes_by_turn()) {
+    entrants_[lane].strategy->take_found(all);
+    entrants_[lane].strategy->peek(all);
   }
   return all;
 }
+
+void Race::prepare(Run& run) {
+  start(run);
+  enter_others(run);
+}
+
+void Race::advance(Run& run, Deadline pause) {
+  do {
+    if (harvest_.digested() && !won_) take_next_turn(run, pause);
+    harvest_.digest(group_, run, pause);
+  } while (!finished() && run.check() < pause);
+}
+
+void Race::save(Writer& out) const {
+  const std::vector<size_t> lanes = lanes_by_turn();
+  out.put(harvest_.raw(), lanes.size());
+  for (const size_t lane : lanes) {
+    out.put(lane, microseconds(entrants_[lane].spent));
+    entrants_[lane].strategy->write(out, kNoLoan);
+  }
+}
+
+/// Reads which entrant follows.
+size_t Race::read_lane(Reader& in) const {
+  const size_t lane = in.below(kLanes);
+  Reader::require(entrants_[lane].strategy != nullptr);
+  return lane;
+}
+
+void Race::load(Reader& in, Run& run) {
+  harvest_.raw() = in.matrix<int64_t>(system_.columns());
+  const size_t count = in.below(kLanes + 1);
+  won_ = count == 0;
+  if (won_) entrants_ = {};
+  // An entrant that was out starts again, as there may be more memory now, but without a claim.
+  std::array<bool, kLanes> saved{};
+  double turn = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const size_t lane = read_lane(in);
+    Reader::require(!std::exchange(saved[lane], true));
+    Entrant& entrant = entrants_[lane];
+    entrant.spent = 1e-6 * static_cast<double>(in.get<uint64_t>());
+    entrant.strategy->read(in, kNoLoan, run);
+    turn = std::max(turn, entrant.spent / entrant.share);
+  }
+  for (size_t lane = 0; lane < kLanes; ++lane) {
+    if (!saved[lane]) entrants_[lane].spent = turn * entrants_[lane].share;
+  }
+}
+
+bool Race::lend(const Loan& loan, Writer& piece, Run& run) {
+  for (const size_t lane : lanes_by_turn()) {
+    try {
+      if (!won_) end_stages(lane, run);
+    } catch (const TooLarge&) {
+      if (!drop(lane)) throw;
+    }
+    Strategy* strategy = entrants_[lane].strategy.get();
+    if (strategy == nullptr || !strategy->lend(loan)) continue;
+    loans_[loan.number] = lane;
+    piece.put(lane);
+    strategy->write(piece, loan.number);
+    return true;
+  }
+  harvest_.digest(group_, run, Deadline::max());
+  return false;
+}
+
+void Race::serve(Reader& piece, Writer& outcome, Run& run, Deadline pause) {
+  const Deadline start = run.check();
+  Strategy& strategy = *entrants_[read_lane(piece)].strategy;
+  strategy.read(piece, kNoLoan, run);
+  do {
+    strategy.work(run, std::min(pause, after(kLongestSlice)));
+    strategy.take_found(harvest_.raw());
+    harvest_.digest(group_, run, Deadline::max());
+  } while (!strategy.idle() && run.check() < pause);
+  outcome.put(take_results(), microseconds(seconds_since(start)));
+  strategy.write(outcome, kNoLoan);
+}
+
+void Race::settle(uint64_t loan, Reader& outcome, Run& run) {
+  Entrant& entrant = entrants_[loans_.extract(loan).mapped()];
+  if (!entrant.strategy) return;
+  harvest_.add_representatives(outcome.matrix<int64_t>(system_.columns()));
+  entrant.spent += 1e-6 * static_cast<double>(outcome.get<uint64_t>());
+  entrant.strategy->read(outcome, loan, run);
+}
+
+bool Race::abandon(uint64_t loan) { return drop(loans_.extract(loan).mapped()); }
 
 }  // namespace orthofrac

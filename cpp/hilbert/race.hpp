@@ -1,8 +1,11 @@
 #pragma once
 
-#include <memory>
+#include <array>
+#include <optional>
 
+#include "base/job.hpp"
 #include "hilbert/cone.hpp"
+#include "hilbert/harvest.hpp"
 #include "hilbert/strategy.hpp"
 #include "symmetry/lattice_group.hpp"
 
@@ -18,37 +21,64 @@ Group structure_group(const System& system, const Partitions& structure, Run& ru
 /// Lets the strategies that apply to a system take turns, in growing slices of time, until one
 /// finishes. Nothing known in advance tells which is fastest, and they differ by orders of
 /// magnitude. The basis is unique, so the winner does not show in the result.
-class Race {
+class Race final : public Job {
  public:
   /// With `structure`, the group is the one that keeps it. Without, it is the largest that keeps
-  /// the system, and is only looked for if a brief completion does not finish.
-  Race(System system, const Partitions* structure, Method method);
+  /// the system.
+  Race(System system, std::optional<Partitions> structure, Method method);
 
+  /// The whole computation in one call. The largest group is only looked for if a brief completion
+  /// does not finish.
   void run(Run& run);
+  /// In place of run(), before it is used as a Job.
+  void prepare(Run& run);
 
+  bool finished() const override { return won_ && harvest_.digested(); }
+  void advance(Run& run, Deadline pause) override;
+  void save(Writer& out) const override;
+  void load(Reader& in, Run& run) override;
+  bool lend(const Loan& loan, Writer& piece, Run& run) override;
+  void serve(Reader& piece, Writer& outcome, Run& run, Deadline pause) override;
+  void settle(uint64_t loan, Reader& outcome, Run& run) override;
+  bool abandon(uint64_t loan) override;
+
+  const System& system() const { return system_; }
+  bool has_structure() const { return structure_.has_value(); }
   const Group& group() const { return group_; }
-  /// Elements of the basis: after run() has returned, at least one of each orbit.
-  IntMatrix found() const;
+  /// A job's results: the greatest elements of orbits. One may come more than once.
+  IntMatrix take_results() { return harvest_.take_representatives(); }
+  /// All other elements at hand: after run() has returned, at least one of each orbit.
+  IntMatrix take_rest();
 
  private:
+  enum Lane : uint8_t { kCompletionLane, kSweepLane, kDescentLane, kLanes };
   struct Entrant {
-    std::unique_ptr<Strategy> strategy;
-    double share;
+    std::unique_ptr<Strategy> strategy;  // null if it is out
+    double share = 1;
     double spent = 0;  // seconds
   };
 
+  void start(Run& run);
   void start_completion(Run& run);
   void drop_idle_columns(Run& run);
   void find_group(Run& run);
-  void enter_symmetric_strategies();
-  bool take_turn(Entrant& entrant, double seconds, Run& run);
+  void enter_others(Run& run);
+  std::vector<size_t> lanes_by_turn() const;
+  void take_turn(size_t lane, Deadline pause, Run& run);
+  void take_next_turn(Run& run, Deadline pause);
+  void end_stages(size_t lane, Run& run);
+  bool drop(size_t lane);
+  size_t read_lane(Reader& in) const;
 
   System system_;
-  const Partitions* structure_;
+  std::optional<Partitions> structure_;
   Method method_;
   std::unique_ptr<Cone> cone_;  // null if the lattice outgrows machine integers
   Group group_;
-  std::vector<Entrant> entrants_;
+  std::array<Entrant, kLanes> entrants_;
+  std::map<uint64_t, size_t> loans_;  // the lane of each
+  Harvest harvest_;
+  bool won_ = false;
 };
 
 }  // namespace orthofrac

@@ -1,10 +1,12 @@
 #pragma once
 
 #include "base/run.hpp"
+#include "base/task_pool.hpp"
 
 namespace orthofrac {
 
-/// One way to compute a Hilbert basis, which can be paused so that several take turns.
+/// One way to compute a Hilbert basis: a sequence of stages, each a pool of independent tasks. It
+/// can be paused, so that several take turns.
 class Strategy {
  public:
   Strategy() = default;
@@ -14,14 +16,26 @@ class Strategy {
   Strategy& operator=(Strategy&&) = delete;
   virtual ~Strategy() = default;
 
-  /// Works until it has finished (true), or until soon after `pause` (false).
-  virtual bool advance(Run& run, Deadline pause) = 0;
-
-  /// Elements of the basis, possibly repeated. At the end, every orbit has one among them.
-  virtual IntMatrix found() const = 0;
-
+  /// Works on the stage's open tasks, until none is left or until soon after `pause`.
+  virtual void work(Run& run, Deadline pause) = 0;
+  /// Whether the stage is over.
+  virtual bool idle() const = 0;
+  /// Once idle: opens the next stage. False if there is none.
+  virtual bool proceed(Run& run) = 0;
   /// Whether it has found that it cannot beat a plain completion.
   virtual bool hopeless() const { return false; }
+
+  /// Moves to `elements` the elements of the basis found since the last call, possibly repeated. At
+  /// the end, every orbit has had one among them.
+  virtual void take_found(IntMatrix& elements) = 0;
+  /// Appends any further elements that an unfinished task has met.
+  virtual void peek(IntMatrix& /*elements*/) const {}
+
+  /// These three are as for a TaskPool, and carry the stage along with the tasks. A new strategy
+  /// takes the stage that it reads.
+  virtual bool lend(const Loan& loan) = 0;
+  virtual void write(Writer& out, uint64_t loan) const = 0;
+  virtual void read(Reader& in, uint64_t loan, Run& run) = 0;
 };
 
 }  // namespace orthofrac

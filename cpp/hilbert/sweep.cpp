@@ -16,22 +16,28 @@ bool Sweep::applies(const Cone& cone, int64_t max_degree) {
          std::ranges::all_of(cone.per_step, small);
 }
 
-Sweep::Sweep(const Cone& cone, const Group& group, IntVector upper, int64_t max_degree)
+Sweep::Sweep(const Cone& cone, const Group& group, IntVector upper, int64_t max_degree,
+             int64_t kept_degree)
     : cone_(cone),
       group_(group),
       upper_(std::move(upper)),
       max_degree_(max_degree),
+      kept_degree_(kept_degree),
+      trail_(Leader(group), cone.columns()),
       reducers_(0, cone.columns()),
       index_(cone.columns()),
+      kept_(0, cone.columns()),
       found_(0, cone.columns()) {}
 
-void Sweep::start_degree(Run& run) {
-  const size_t n = cone_.columns();
+int64_t Sweep::degree_of(const int64_t* element) const {
+  return std::accumulate(element, element + cone_.system.counted, int64_t{0});
+}
+
+void Sweep::update_reducers(Run& run) {
+  if (expanded_ == kept_.rows() || 2 * degree_of(kept_[expanded_]) > degree_) return;
   OrbitUnion<int64_t> orbits(group_, run);
-  for (; expanded_ < found_.rows(); ++expanded_) {
-    const int64_t* element = found_[expanded_];
-    if (2 * std::accumulate(element, element + cone_.system.counted, int64_t{0}) > degree_) break;
-    orbits.add(element);
+  for (; expanded_ < kept_.rows() && 2 * degree_of(kept_[expanded_]) <= degree_; ++expanded_) {
+    orbits.add(kept_[expanded_]);
   }
   const IntMatrix reducers = std::move(orbits).rows();
   for (size_t i = 0; i < reducers.rows(); ++i) {
@@ -39,7 +45,11 @@ void Sweep::start_degree(Run& run) {
     index_.append([&](size_t j) { return reducers[i][j]; });
   }
   reducers_.append(reducers);
+}
 
+void Sweep::make_root(Run& run) {
+  const size_t n = cone_.columns();
+  root_.reset();
   Box box(n);
   for (size_t j = 0; j < n; ++j) {
     const bool determined = cone_.per_step[j] >= 0;
@@ -59,7 +69,7 @@ void Sweep::start_degree(Run& run) {
     root.relaxation.emplace(cone_.basis, cone_.system.counted, degree_, run.kernels());
     if (!root.relaxation->admits(root.box)) return;
   }
-  search_.add(std::move(root));
+  root_ = std::make_unique<Branch>(std::move(root));
 }
 
 bool Sweep::contains_reducer(const Box& box, const Kernels& kernels) const {
@@ -74,28 +84,56 @@ bool Sweep::contains_reducer(const Box& box, const Kernels& kernels) const {
   return false;
 }
 
-void Sweep::expand(Branch branch, std::vector<Branch>& stack, const Run& run) {
+void Sweep::expand(Node node, std::vector<Node>& stack, const Run& run) {
+  if (const auto* bytes = std::get_if<std::string>(&node)) {
+    if (auto branch = read_branch(*bytes, *root_, *propagator_, trail_)) node = std::move(*branch);
+  }
+  auto* branch = std::get_if<Branch>(&node);
+  if (branch == nullptr) return;
   const auto solution = step(
-      std::move(branch), *propagator_, [&](const Box& box) { return propagator_->choose(box); },
+      std::move(*branch), *propagator_, [&](const Box& box) { return propagator_->choose(box); },
       [&](const Box& box) { return contains_reducer(box, run.kernels()); },
-      [&](Branch next) { stack.push_back(std::move(next)); });
+      [&](Branch next) { stack.emplace_back(std::move(next)); });
   if (!solution) return;
   const std::scoped_lock lock(mutex_);
   std::copy_n(solution->lower(), cone_.columns(), found_.append());
-  run.require_memory(16.0 * static_cast<double>(found_.entries().size()), "the basis",
-                     "lower max_runs or upper");
+  if (degree_ <= kept_degree_) kept_.append(found_[found_.rows() - 1]);
 }
 
-bool Sweep::advance(Run& run, Deadline pause) {
-  const auto expand_node = [&](Branch node, std::vector<Branch>& stack, size_t) {
+void Sweep::work(Run& run, Deadline pause) {
+  if (idle()) return;
+  update_reducers(run);
+  search_.advance(run, pause, "searching fibers", [&](Node node, std::vector<Node>& stack, size_t) {
     expand(std::move(node), stack, run);
-  };
-  while (search_.advance(run, pause, "searching fibers", expand_node)) {
-    if (degree_ + cone_.degree_step > max_degree_) return true;
-    degree_ += cone_.degree_step;
-    start_degree(run);
-  }
-  return false;
+  });
+}
+
+bool Sweep::proceed(Run& run) {
+  if (degree_ + cone_.degree_step > max_degree_) return false;
+  degree_ += cone_.degree_step;
+  make_root(run);
+  if (root_) search_.add(*root_);
+  return true;
+}
+
+void Sweep::write(Writer& out, uint64_t loan) const {
+  IntMatrix needed = kept_;
+  if (loan != kNoLoan) needed.filter([&](const int64_t* h) { return 2 * degree_of(h) <= degree_; });
+  out.put(degree_, needed);
+  search_.write(out, loan, [&](const Node& node) { out.put(packed(node, write_branch)); });
+}
+
+void Sweep::read(Reader& in, uint64_t loan, Run& run) {
+  degree_ = in.get<int64_t>();
+  Reader::require(degree_ >= 0 && degree_ <= max_degree_);
+  IntMatrix kept = converted<int64_t>(in.matrix<int32_t>(cone_.columns()));
+  Reader::require(std::ranges::all_of(kept.entries(), [](int64_t entry) { return entry >= 0; }));
+  if (loan != kNoLoan) kept.filter([&](const int64_t* h) { return degree_of(h) == degree_; });
+  kept_.take(kept);
+  if (loan == kNoLoan) make_root(run);
+  search_.read(in, loan, [&] { return in.get<std::string>(); });
+  Reader::require(root_ || idle());
+  run.report("searching fibers", visited());
 }
 
 }  // namespace orthofrac

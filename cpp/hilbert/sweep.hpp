@@ -19,30 +19,47 @@ class Sweep final : public Strategy {
   /// Whether the degree is bounded and the numbers are small enough.
   static bool applies(const Cone& cone, int64_t max_degree);
 
-  /// `upper` and `max_degree` replace the cone's bounds, and must be kept by `group`.
-  Sweep(const Cone& cone, const Group& group, IntVector upper, int64_t max_degree);
+  /// `upper` and `max_degree` replace the cone's bounds, and must be kept by `group`. The elements
+  /// of a degree up to `kept_degree`, which is at least half of `max_degree`, stay in kept().
+  Sweep(const Cone& cone, const Group& group, IntVector upper, int64_t max_degree,
+        int64_t kept_degree);
 
-  bool advance(Run& run, Deadline pause) override;
-  IntMatrix found() const override { return found_; }
+  void work(Run& run, Deadline pause) override;
+  bool idle() const override { return search_.idle(); }
+  bool proceed(Run& run) override;
+  void take_found(IntMatrix& elements) override { elements.take(found_); }
+  bool lend(const Loan& loan) override { return search_.lend(loan); }
+  void write(Writer& out, uint64_t loan) const override;
+  void read(Reader& in, uint64_t loan, Run& run) override;
 
+  const IntMatrix& kept() const { return kept_; }
   uint64_t visited() const { return search_.visited(); }
+  size_t lent() const { return search_.lent(); }
 
  private:
-  void start_degree(Run& run);
+  using Node = Packable<Branch>;
+
+  int64_t degree_of(const int64_t* element) const;
+  void update_reducers(Run& run);
+  void make_root(Run& run);
   bool contains_reducer(const Box& box, const Kernels& kernels) const;
-  void expand(Branch branch, std::vector<Branch>& stack, const Run& run);
+  void expand(Node node, std::vector<Node>& stack, const Run& run);
 
   const Cone& cone_;
   const Group& group_;
   IntVector upper_;
   int64_t max_degree_;
+  int64_t kept_degree_;
   int64_t degree_ = 0;
   std::unique_ptr<Propagator> propagator_;
-  TreeSearch<Branch> search_;
+  std::unique_ptr<Branch> root_;  // null if this degree has no solution
+  Trail trail_;
+  TreeSearch<Node> search_;
   IntMatrix reducers_;
   ThresholdIndex index_;
-  size_t expanded_ = 0;  // the elements whose orbits are among the reducers
+  size_t expanded_ = 0;  // the kept elements whose orbits are among the reducers
   std::mutex mutex_;
+  IntMatrix kept_;  // by increasing degree
   IntMatrix found_;
 };
 

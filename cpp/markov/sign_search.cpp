@@ -39,9 +39,7 @@ struct SignSearch::Node {
 
 SignSearch::SignSearch(const IntMatrix& equations, const IntMatrix& basis,
                        const Matrix<int8_t>& known, const Group& group)
-    : basis_(basis),
-      group_(group),
-      all_(columns_where(basis.columns(), [](size_t) { return true; })) {
+    : basis_(basis), group_(group), all_(first_columns(basis.columns())) {
   const size_t n = basis.columns();
   for (size_t i = 0; i < known.rows(); ++i) {
     if (std::ranges::max(known.row(i)) > 1) continue;

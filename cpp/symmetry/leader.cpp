@@ -76,4 +76,28 @@ Leader::Outcome Leader::tighten(const int32_t* lower, int32_t* upper) const {
   return Comparison(decisions_, lower, upper, effort_).run();
 }
 
+void Leader::write(Writer& out) const {
+  out.put(decisions_.size());
+  for (const Decision& decision : decisions_) out.put(decision.point, decision.value);
+}
+
+Leader Trail::read(Reader& in) {
+  const std::scoped_lock lock(mutex_);
+  std::vector<Leader::Decision>& decisions = last_.decisions_;
+  const auto go_back_to = [&](size_t depth) {
+    for (; decisions.size() > depth; decisions.pop_back()) {
+      if (decisions.back().transversal != nullptr) last_.link_ = last_.link_->previous;
+    }
+  };
+  const size_t depth = in.below(variables_ + 1);
+  for (size_t i = 0; i < depth; ++i) {
+    const auto point = static_cast<Point>(in.below(variables_));
+    if (i < decisions.size() && decisions[i].point != point) go_back_to(i);
+    if (i == decisions.size()) last_.branch_on(point);
+    decisions[i].value = in.get<int32_t>();
+  }
+  go_back_to(depth);
+  return last_;
+}
+
 }  // namespace orthofrac

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 
+#include "base/archive.hpp"
 #include "symmetry/group.hpp"
 
 namespace orthofrac {
@@ -27,7 +29,12 @@ class Leader {
   /// would make an image greater. The effort is bounded, so some vectors pass that do not lead.
   Outcome tighten(const int32_t* lower, int32_t* upper) const;
 
+  size_t depth() const { return decisions_.size(); }
+  void write(Writer& out) const;
+
  private:
+  friend class Trail;
+
   /// The stabiliser of the decisions so far, and how it was reached.
   struct Link {
     std::shared_ptr<const Link> previous;
@@ -44,6 +51,21 @@ class Leader {
   std::shared_ptr<const Link> link_;
   int effort_;
   std::vector<Decision> decisions_;
+};
+
+/// Rebuilds the leaders of one search from what they wrote. Each shares the stabilisers of the one
+/// before as far as their decisions agree. Any thread may use it.
+class Trail {
+ public:
+  /// The decisions are at points below `variables`.
+  Trail(Leader root, size_t variables) : last_(std::move(root)), variables_(variables) {}
+
+  Leader read(Reader& in);
+
+ private:
+  std::mutex mutex_;
+  Leader last_;
+  size_t variables_;
 };
 
 }  // namespace orthofrac

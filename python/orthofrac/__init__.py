@@ -5,20 +5,17 @@ orthogonality becomes integer linear equations, a Hilbert basis generates all de
 Markov basis walks between them.
 """
 
+from ._classes import count_designs, isomorphism_classes, isomorphism_series
 from ._control import Progress
 from ._design import Design, Reading
-from ._enumerate import (
-    count_designs,
-    enumerate_designs,
-    isomorphism_classes,
-    isomorphism_series,
-    iter_designs,
-)
+from ._enumerate import enumerate_designs, iter_designs
 from ._errors import (
+    CheckpointError,
     ConnectivityWarning,
     EngineError,
     IncompleteError,
     InfeasibleError,
+    MemoryLimitError,
     OrthofracError,
     TooLargeError,
 )
@@ -39,12 +36,14 @@ from ._walk import feasible_moves, walk
 __version__ = "0.1.0"
 
 __all__ = [
+    "CheckpointError",
     "ConnectivityWarning",
     "Design",
     "EngineError",
     "FoundDesign",
     "IncompleteError",
     "InfeasibleError",
+    "MemoryLimitError",
     "Mixing",
     "OrthofracError",
     "Polynomial",

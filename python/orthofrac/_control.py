@@ -1,18 +1,17 @@
-"""The time limit, threads and progress report of a long call."""
+"""The limits, threads and progress report of a long call."""
 
 import contextlib
-import functools
 import math
 import numbers
 import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeAlias
 
 from ._arguments import choice, integer
-from ._errors import IncompleteError
+from ._errors import IncompleteError, MemoryLimitError
+from ._memory import MemoryWatch
 
 _BAR_DELAY = 1.0  # seconds
 _REPORT_INTERVAL = 0.05
@@ -34,18 +33,6 @@ class Progress(NamedTuple):
 ProgressOption: TypeAlias = bool | Callable[[Progress], object] | None
 
 
-@functools.cache
-def memory_limit() -> float:
-    """The bytes that one table may take: a third of the machine's or the container's memory."""
-    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        try:
-            total = min(total, int(Path("/sys/fs/cgroup", name).read_text()))
-        except (OSError, ValueError):
-            continue
-    return total / 3
-
-
 def _cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -64,6 +51,7 @@ class Control:
         time_limit: float | None = None,
         threads: int | None = None,
         progress: ProgressOption = None,
+        memory_limit: float | str | None = None,
     ) -> None:
         if time_limit is not None:
             if isinstance(time_limit, bool) or not isinstance(time_limit, numbers.Real):
@@ -75,7 +63,16 @@ class Control:
         self.threads = min(
             _cores() if threads is None else integer("threads", threads, 1), _MOST_THREADS
         )
-        self.memory = memory_limit()
+        self._watch: MemoryWatch | None = MemoryWatch(memory_limit)
+        self.memory = self._watch.table
+        """The bytes that one table may take."""
+        self.for_workers = 1 if threads is None else self.threads, memory_limit
+        """The threads and the memory limit of each piece that an executor runs."""
+        self.refusal: str | None = None
+        """Why memory was last refused."""
+        self.remedy = "the error's .partial holds what was found"
+        self.stage = "preparing", 0, 0
+        self._out_of_memory = False
         kernels = os.environ.get("ORTHOFRAC_KERNELS") or "auto"
         self.scalar = choice("ORTHOFRAC_KERNELS", kernels, ("auto", "scalar")) == "scalar"
         self._time_limit = math.inf if time_limit is None else float(time_limit)
@@ -94,7 +91,25 @@ class Control:
             self.report("finished", 1, 1)
 
     def seconds_left(self) -> float:
-        return self._time_limit - (time.monotonic() - self._start)
+        """Zero once memory has run out."""
+        return 0 if self._out_of_memory else self._time_limit - (time.monotonic() - self._start)
+
+    def memory_ran_out(self) -> bool:
+        """True only once, so that what was found can be gathered."""
+        if self._watch is None or self._out_of_memory or not (reason := self._watch.complaint()):
+            return False
+        self.refusal, self._out_of_memory = reason, True
+        return True
+
+    @contextlib.contextmanager
+    def unlimited(self) -> Iterator[None]:
+        """For putting in order what was found."""
+        limits = self._time_limit, self._watch, self._out_of_memory
+        self._time_limit, self._watch, self._out_of_memory = math.inf, None, False
+        try:
+            yield
+        finally:
+            self._time_limit, self._watch, self._out_of_memory = limits
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
@@ -122,23 +137,31 @@ class Control:
         finally:
             self._time_limit = whole
 
-    def check(self, stage: str) -> None:
-        """For loops in Python: reports progress, and raises if time has run out."""
+    def check(self, stage: str | None = None) -> None:
+        """For loops in Python: reports progress, and raises if time or memory has run out."""
         if time.monotonic() >= self._next_report:
-            self.report(stage, 0, 0)
+            self.report(*(self.stage if stage is None else (stage, 0, 0)))
+            self.memory_ran_out()
             self._next_report = time.monotonic() + _REPORT_INTERVAL
         if self.seconds_left() <= 0:
             raise self.incomplete("the search", None)
 
     def incomplete(self, what: str, partial: object) -> IncompleteError:
+        if self._out_of_memory or (self.refusal and self.seconds_left() > 0):
+            return MemoryLimitError(
+                f"memory ran out before {what} was complete: {self.refusal}; {self.remedy}", partial
+            )
         return IncompleteError(
             f"the time limit of {self._time_limit:g} s was reached before {what} was complete; "
-            "the error's .partial holds what was found",
+            + self.remedy,
             partial,
         )
 
     def report(self, stage: str, done: int, total: int) -> None:
         """Called by the core, a few times a second."""
+        if stage != "preparing":  # as each slice of a job begins by saying
+            self.stage = stage, done, total
+        stage, done, total = self.stage
         progress = Progress(stage, done, total or None, time.monotonic() - self._start)
         if callable(self._progress):
             self._progress(progress)

@@ -19,6 +19,50 @@ class Method:
     completion: ClassVar[Method]
     descent: ClassVar[Method]
     sweep: ClassVar[Method]
+    name: str
+
+class System:
+    def __init__(
+        self, equations: IntArray, upper: IntArray, counted: int, max_degree: int, /
+    ) -> None: ...
+
+class Partitions:
+    def __init__(self, classes: IntArray, kinds: Sequence[int], /) -> None: ...
+
+class Job:
+    def finished(self) -> bool: ...
+    def advance(self, seconds: float, control: Control, /) -> BaseException | None: ...
+    def take_results(self) -> list[NDArray[Any]]: ...
+    def save(self) -> bytes: ...
+    def load(self, state: bytes, control: Control, /) -> None: ...
+    def lend(self, number: int, ways: int, most: int, control: Control, /) -> bytes | None: ...
+    def serve(self, piece: bytes, seconds: float, control: Control, /) -> bytes: ...
+    def settle(self, number: int, outcome: bytes, control: Control, /) -> None: ...
+    def abandon(self, number: int, /) -> bool: ...
+
+class Race(Job):
+    def __init__(
+        self, system: System, structure: Partitions | None, method: Method, control: Control, /
+    ) -> None: ...
+    def conclude(
+        self, found: IntArray, complete: bool, control: Control, /
+    ) -> tuple[IntArray, list[int], bool]: ...
+
+class ClassJob(Job):
+    def __init__(
+        self,
+        request: Request,
+        first_reported: int,
+        level_sets: bool,
+        listing: bool,
+        control: Control,
+        /,
+    ) -> None: ...
+    def count(self) -> int: ...
+
+def sorted_records(
+    arrays: list[NDArray[np.uint8]], width: int, control: Control, /
+) -> NDArray[np.uint8]: ...
 
 class Structure:
     def __init__(self, levels: Sequence[int], marks: Sequence[int], edges: IntArray, /) -> None: ...
@@ -49,18 +93,9 @@ class FiberStream:
     ) -> None: ...
     def next(self, count: int, control: Control, /) -> IntArray: ...
 
-def classes(
-    request: Request,
-    first_reported: int,
-    level_sets: bool,
-    dtype: np.dtype[Any],
-    control: Control,
-    /,
-) -> tuple[list[NDArray[Any]], bool]: ...
 def canonical(
     structure: Structure, columns: Sequence[int], runs: IntArray, control: Control, /
 ) -> tuple[IntArray, int]: ...
-def count_designs(request: Request, level_sets: bool, control: Control, /) -> tuple[int, bool]: ...
 def list_designs(
     request: Request, points: int, level_sets: bool, control: Control, /
 ) -> tuple[IntArray, bool]: ...
@@ -76,11 +111,8 @@ def agreement_counts(
 ) -> dict[int, int]: ...
 def is_coset(runs: IntArray, levels: Sequence[int], /) -> bool: ...
 def hilbert(
-    equations: IntArray,
-    upper: IntArray,
-    counted: int,
-    max_degree: int,
-    partitions: tuple[IntArray, list[int]] | None,
+    system: System,
+    structure: Partitions | None,
     method: Method,
     worker: str | None,
     control: Control,

@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arguments import IntArray, Seed, core_seed, count_array, per_point, point_count, rectangular
 from ._coding import code_runs, recode
-from ._control import Control, ProgressOption, memory_limit
+from ._control import Control, ProgressOption
 from ._display import as_html, as_text
 from ._errors import TooLargeError
 from ._factors import Exponent, FactorKey, Factors, FactorsLike
 from ._files.frames import to_frame
 from ._isomorphism import canonical_runs
+from ._memory import table_limit
 from ._plot import figure_of
 from ._polynomial import Polynomial, coefficients_of
 from ._problem import Problem, require_problem
@@ -101,7 +102,7 @@ class Design:
         size = vector.sum(dtype=float)
         if size == 0:
             raise ValueError("counts must have at least one run, and are all zero")
-        if 8 * size * len(levels) > memory_limit():
+        if 8 * size * len(levels) > table_limit():
             raise TooLargeError(f"counts has {size:.3g} runs, too many to list")
         points = np.repeat(np.arange(len(vector)), vector)
         return cls._of(np.stack(np.unravel_index(points, levels), axis=1), problem._factors)
@@ -396,7 +397,8 @@ class Design:
 
         The file appears whole or not at all.
         """
-        from ._files.write import designs_bytes, format_of, write_atomically
+        from ._files.whole import write_atomically
+        from ._files.write import designs_bytes, format_of
 
         write_atomically(path, designs_bytes([self], format_of(path)), overwrite=overwrite)
 

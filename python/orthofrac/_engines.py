@@ -5,14 +5,22 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import IntArray, int_array
+from ._arguments import IntArray, choice, int_array
 from ._errors import TooLargeError
 from ._matrices import MOST_BASIS_COLUMNS
 
-ENGINES = ("auto", "native", "4ti2")
+_ENGINES = ("auto", "native", "4ti2")
 
 
-def fourti2_worker() -> str:
+def fourti2_worker(engine: str, **native_options: object) -> str | None:
+    """The program that runs 4ti2, or None for the native engine."""
+    if choice("engine", engine, _ENGINES) != "4ti2":
+        return None
+    for name, value in native_options.items():
+        if value is not None:
+            raise ValueError(
+                f"{name}= needs the native engine; 4ti2 runs as one process of its own"
+            )
     return str(Path(_core.__file__).absolute().with_name("_fourti2") / "worker")
 
 

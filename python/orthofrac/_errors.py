@@ -29,8 +29,16 @@ class TooLargeError(OrthofracError):
     """The request is past a stated limit, or its answer does not fit in int64."""
 
 
+class MemoryLimitError(IncompleteError, TooLargeError):
+    """The limit that came first was that on memory."""
+
+
+class CheckpointError(OrthofracError):
+    """A checkpoint is damaged, belongs to another call, is in use, or cannot be written."""
+
+
 class EngineError(OrthofracError):
-    """4ti2 could not be started, failed, or gave an answer that did not pass its check."""
+    """4ti2 or an executor could not be started, failed, or gave an answer that failed its check."""
 
 
 class ConnectivityWarning(UserWarning):

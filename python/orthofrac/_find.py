@@ -40,6 +40,7 @@ def find(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: ProgressOption = None,
+    memory_limit: float | str | None = None,
 ) -> FoundDesign:
     """The smallest design that can be reached, and among those the least generalized aberration.
 
@@ -66,7 +67,7 @@ def find(
     IncompleteError
         If none was found in time.
     """
-    with Control(time_limit, threads, progress) as control:
+    with Control(time_limit, threads, progress, memory_limit) as control:
         patience = _PATIENCE if time_limit is None else time_limit
         task = _task(problem, include, blocks, control, seed)
         runs = None if runs is None else check_runs(runs)
@@ -111,12 +112,13 @@ def run_sizes(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: ProgressOption = None,
+    memory_limit: float | str | None = None,
 ) -> RunSizes:
     """The numbers of runs, up to `most`, for which the problem has a design.
 
     Each size gets a brief search; a `time_limit` is all spent on those that stay undecided.
     """
-    with Control(time_limit, threads, progress) as control:
+    with Control(time_limit, threads, progress, memory_limit) as control:
         sizes = Sizes(_task(problem, None, None, control, seed))
         if check_runs(most) > most_runs(sizes):
             raise TooLargeError(f"most is {most:,}, and the limit is {most_runs(sizes):,}")
@@ -214,6 +216,8 @@ def _settled(sizes: Sizes, runs: int, nearly: bool, time_limit: float | None) ->
             while size.open:
                 size.work()
     except IncompleteError:
+        if control.refusal:
+            raise control.incomplete(f"the search for {runs} runs", None) from None
         raise IncompleteError(
             f"no design of {runs} runs was found in time, and it is not proved that there is none; "
             "allow more with time_limit=, or take the best balance with nearly=True"

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import UNBOUNDED, IntArray, choice
+from ._arguments import UNBOUNDED, IntArray
 from ._conditions import normal_form
 from ._control import Control, ProgressOption
-from ._engines import ENGINES, fourti2_worker, plain_matrix
+from ._engines import fourti2_worker, plain_matrix
 from ._errors import IncompleteError
 from ._matrices import basis_equations, cyclotomic_matrix, fiber_equations
 from ._problem import Problem
@@ -29,6 +29,7 @@ def markov_basis(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: ProgressOption = None,
+    memory_limit: float | str | None = None,
 ) -> IntArray:
     """Moves that connect all the designs of each size, without a negative count on the way.
 
@@ -50,7 +51,7 @@ def markov_basis(
         drops those that a bounded search shows no design of that size can make.
     keep_size
         False gives the moves of Ã, which connect the designs of all sizes.
-    time_limit, threads, progress
+    time_limit, threads, progress, memory_limit
         As for :func:`hilbert_basis`.
 
     Returns
@@ -59,14 +60,14 @@ def markov_basis(
         One move a row, with its first non-zero entry positive; by increasing sum of magnitudes,
         and then in decreasing lexicographic order.
     """
-    worker = fourti2_worker() if choice("engine", engine, ENGINES) == "4ti2" else None
+    worker = fourti2_worker(engine, memory_limit=memory_limit)
     if runs is not None:
         runs = check_runs(runs)
         if not keep_size:
             raise ValueError("runs needs keep_size=True: the designs of one size keep it")
     if not isinstance(system, Problem) and (runs is not None or not keep_size):
         raise ValueError("runs and keep_size need a Problem; a matrix is taken as it is")
-    with Control(time_limit, threads, progress) as control:
+    with Control(time_limit, threads, progress, memory_limit) as control:
         if isinstance(system, Problem):
             equations = basis_equations(system, form, homogeneous=not keep_size)
             width = math.prod(system.levels)

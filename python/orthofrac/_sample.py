@@ -37,6 +37,7 @@ def sample(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: ProgressOption = None,
+    memory_limit: float | str | None = None,
 ) -> IntArray:
     """`n` random designs of `runs` runs, uniform over the counting functions.
 
@@ -82,7 +83,7 @@ def sample(
         raise infeasible(problem, runs, reason)
     order = extension_order(conditions)
     request = request_of(conditions, order, runs, problem.max_replicates)
-    with Control(time_limit, threads, progress) as control:
+    with Control(time_limit, threads, progress, memory_limit) as control:
         if 8 * n * runs * len(order) > control.memory:
             raise TooLargeError(f"{n:,} designs do not fit in memory; draw them in several calls")
         draws = np.empty((n, runs, len(order)), np.int64)

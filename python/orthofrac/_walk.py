@@ -38,6 +38,7 @@ def feasible_moves(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: ProgressOption = None,
+    memory_limit: float | str | None = None,
 ) -> IntArray:
     """The moves, of either sign, that keep `counts` between 0 and `upper`.
 
@@ -53,7 +54,7 @@ def feasible_moves(
         By default all the runs of a design of up to 16, and otherwise 6. The time grows steeply.
     """
     position = _position("counts", counts, moves, upper, exchange)
-    with Control(time_limit, threads, progress) as control:
+    with Control(time_limit, threads, progress, memory_limit) as control:
         try:
             return _core.feasible_moves(*position, control)
         except IncompleteError:
@@ -73,6 +74,7 @@ def walk(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: ProgressOption = None,
+    memory_limit: float | str | None = None,
 ) -> IntArray:
     """A random walk from one design to others by adding and subtracting moves.
 
@@ -97,7 +99,7 @@ def walk(
         "metropolis" converges to the uniform law on the designs that the moves reach. "feasible"
         is the paper's rule, a uniform choice among the feasible moves; it visits a design in
         proportion to their number.
-    time_limit, threads, progress
+    time_limit, threads, progress, memory_limit
         As for :func:`hilbert_basis`. A walk is sequential, and uses one thread.
 
     Returns
@@ -110,7 +112,7 @@ def walk(
     if max(integer("steps", steps, 0), thin) > UNBOUNDED:
         raise TooLargeError(f"steps and thin must fit in int64, and are {steps} and {thin}")
     uniform = choice("method", method, ("metropolis", "feasible")) == "metropolis"
-    with Control(time_limit, threads, progress) as control:
+    with Control(time_limit, threads, progress, memory_limit) as control:
         count = int(steps) // thin + 1
         if count * first.nbytes > control.memory:
             raise TooLargeError(

@@ -9,7 +9,13 @@ import click
 
 from .. import __version__
 from .._display import printable
-from .._errors import IncompleteError, InfeasibleError, OrthofracError, TooLargeError
+from .._errors import (
+    CheckpointError,
+    IncompleteError,
+    InfeasibleError,
+    OrthofracError,
+    TooLargeError,
+)
 from .algebra import classes, count, hilbert, markov, matrix, sample
 from .lab import check, find
 
@@ -17,8 +23,9 @@ BAD_INPUT, IMPOSSIBLE, OUT_OF_TIME, TOO_LARGE = 2, 3, 4, 5
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 _STATUS: dict[type[Exception], int] = {
     InfeasibleError: IMPOSSIBLE,
-    IncompleteError: OUT_OF_TIME,
     TooLargeError: TOO_LARGE,
+    IncompleteError: OUT_OF_TIME,
+    CheckpointError: BAD_INPUT,
     MemoryError: TOO_LARGE,
     OrthofracError: 1,
     ValueError: BAD_INPUT,
@@ -44,7 +51,7 @@ def orthofrac() -> None:
       orthofrac count 2^5 --runs 16
 
     Results go to standard output, and progress to standard error. The exit status is 2 for bad
-    input, 3 if no such design exists, 4 if time ran out, and 5 past a size limit.
+    input, 3 if no such design exists, 4 if time ran out, and 5 past a size or memory limit.
     """
 
 
@@ -80,6 +87,8 @@ def _message(error: Exception) -> str:
     text = (str(error) or "out of memory").split("; the error's .partial")[0]
     for option in (
         "time_limit=",
+        "memory_limit=",
+        "checkpoint=",
         "nearly=True",
         "factors=",
         "sheet=",
@@ -88,4 +97,5 @@ def _message(error: Exception) -> str:
         "thin=",
     ):
         text = text.replace(option, "--" + option.split("=")[0].replace("_", "-"))
+    text = text.replace("executor=", "--scheduler").replace("with out=", "with -o FILE.npy")
     return printable(text)

@@ -8,13 +8,14 @@ from typing import Any
 import click
 import numpy as np
 
-from .. import _enumerate, _matrices, _sample
+from .. import _classes, _matrices, _sample
 from .._arguments import UNBOUNDED, IntArray
 from .._design import Design
 from .._errors import InfeasibleError
 from .._files.arrays import fourti2_matrix, numbered_lines
 from .._files.read import naming, read_runs
 from .._files.text import decode, read_bytes
+from .._files.whole import claim
 from .._files.write import designs_bytes, format_of, fourti2_text, oapackage_text
 from .._hilbert import hilbert_basis, hilbert_orbits
 from .._markov import markov_basis
@@ -22,9 +23,10 @@ from .._problem import Problem
 from .options import (
     CONDITIONS,
     Options,
-    claim,
     emit,
     given,
+    job_arguments,
+    job_options,
     limit_options,
     limits,
     output_options,
@@ -69,6 +71,13 @@ def _system(options: Options, *, bounds: bool) -> tuple[Problem | IntArray, IntA
     if upper.shape != (1, equations.shape[1]):
         raise ValueError(f"{path}: it must have one row of {equations.shape[1]} bounds")
     return equations, np.where(upper[0] < 0, UNBOUNDED, upper[0])  # as 4ti2 reads them
+
+
+def _stream(options: Options) -> Options:
+    """The arguments that send a result straight to the output, if that is a .npy file."""
+    if options["output"] is None or Path(options["output"]).suffix.lower() != ".npy":
+        return {}
+    return {"out": options["output"], "overwrite": options["force"]}
 
 
 def _emit_designs(arrays: IntArray, problem: Problem, suffix: str, options: Options) -> None:
@@ -118,10 +127,12 @@ def matrix(**options: Any) -> None:
 @_engine_option
 @output_options
 @limit_options
+@job_options
 def hilbert(**options: Any) -> None:
     """Print a Hilbert basis, in 4ti2's format.
 
-    In place of FACTORS, name a 4ti2 project: PROJECT.mat, and PROJECT.ub if there is one.
+    In place of FACTORS, name a 4ti2 project: PROJECT.mat, and PROJECT.ub if there is one. With
+    --orbits, an output that ends in .npy is written without holding the list in memory.
 
     \b
     Examples:
@@ -131,15 +142,19 @@ def hilbert(**options: Any) -> None:
     system, upper = _system(options, bounds=True)
     if options["upper"] is not None:
         upper = np.minimum(options["upper"], UNBOUNDED if upper is None else upper)
-    arguments = {name: options[name] for name in ("form", "engine", "max_runs")} | limits(options)
-    if not options["orbits"]:
-        emit(fourti2_text(hilbert_basis(system, upper=upper, **arguments)), options)
-    elif isinstance(system, Problem):
-        emit(
-            fourti2_text(np.column_stack(hilbert_orbits(system, upper=upper, **arguments))), options
-        )
-    else:
+    stream = _stream(options)
+    if options["orbits"] and not isinstance(system, Problem):
         raise click.UsageError("--orbits needs factors; a 4ti2 project has no group of its own")
+    if stream and not options["orbits"]:
+        raise click.UsageError("a .npy output needs --orbits; a whole basis is written as text")
+    with job_arguments(options) as arguments:
+        arguments |= {name: options[name] for name in ("form", "engine", "max_runs")}
+        if options["orbits"] and isinstance(system, Problem):
+            columns = hilbert_orbits(system, upper=upper, **arguments, **stream)
+        else:
+            rows = hilbert_basis(system, upper=upper, **arguments)
+    if not stream:
+        emit(fourti2_text(np.column_stack(columns) if options["orbits"] else rows), options)
 
 
 @click.command()
@@ -174,6 +189,7 @@ def markov(**options: Any) -> None:
 @problem_options
 @runs_option
 @limit_options
+@job_options
 def count(**options: Any) -> None:
     """Print the number of designs of one size.
 
@@ -181,7 +197,9 @@ def count(**options: Any) -> None:
     Example:
       orthofrac count 6^3 --runs 36
     """
-    click.echo(_enumerate.count_designs(problem_of(options), options["runs"], **limits(options)))
+    problem = problem_of(options)
+    with job_arguments(options) as arguments:
+        click.echo(_classes.count_designs(problem, options["runs"], **arguments))
 
 
 @click.command()
@@ -189,20 +207,28 @@ def count(**options: Any) -> None:
 @runs_option
 @output_options
 @limit_options
+@job_options
 def classes(**options: Any) -> None:
     """Print one design of each isomorphism class.
 
-    The output is OApackage's text, or what its name ends in: .csv, .tsv, .xlsx or .oa.
+    The output is OApackage's text, or what its name ends in: .csv, .tsv, .xlsx, .oa or .npy. The
+    last is written without holding the list in memory.
 
     \b
     Example:
       orthofrac classes 2^7 --runs 20 -o classes.oa
     """
-    suffix = ".oa" if options["output"] is None else format_of(options["output"])
+    stream = _stream(options)
+    suffix = ".oa" if options["output"] is None or stream else format_of(options["output"])
     claim(options["output"], options["force"])
     problem = problem_of(options)
-    arrays = _enumerate.isomorphism_classes(problem, options["runs"], **limits(options))
-    _emit_designs(arrays, problem, suffix, options)
+    dtype = np.min_scalar_type(max(problem.levels) - 1) if stream else np.int64
+    with job_arguments(options) as arguments:
+        arrays = _classes.isomorphism_classes(
+            problem, options["runs"], dtype=dtype, **arguments, **stream
+        )
+    if not stream:
+        _emit_designs(arrays, problem, suffix, options)
     if not options["quiet"]:
         click.echo(f"{len(arrays)} classes", err=True)
 

@@ -10,10 +10,10 @@ import click
 
 from .. import _find
 from .._files.read import read_designs, read_runs
-from .._files.write import designs_bytes, format_of, write_atomically
+from .._files.whole import claim, write_atomically
+from .._files.write import designs_bytes, format_of
 from .._report import report, report_text
 from .options import (
-    claim,
     emit,
     force_option,
     limit_options,

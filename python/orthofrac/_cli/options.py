@@ -1,10 +1,10 @@
 """The options that commands share: the problem, the limits and the output."""
 
-import errno
+import contextlib
 import os
 import re
 import sys
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ from .._factors import parse_factors
 from .._files.cells import label, tidy
 from .._files.read import naming
 from .._files.text import decode, read_bytes
-from .._files.write import write_atomically
+from .._files.whole import write_atomically
 from .._problem import Problem
 from .._sudoku import sudoku
 
@@ -50,8 +50,17 @@ problem_options = _together(
 )
 limit_options = _together(
     click.option("--time-limit", type=float, metavar="SECONDS"),
+    click.option(
+        "--memory-limit", metavar="SIZE", help="Such as 8GB. By default 80% of what is free."
+    ),
     click.option("--threads", type=int, help="All cores by default."),
     click.option("-q", "--quiet", is_flag=True, help="Show no progress and no summary."),
+)
+job_options = _together(
+    click.option("--checkpoint", metavar="FILE", help="Save the work here, and resume from it."),
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Work on the cluster of this Dask scheduler."
+    ),
 )
 force_option = click.option("-f", "--force", is_flag=True, help="Overwrite the file if it exists.")
 output_options = _together(
@@ -73,21 +82,32 @@ def given(options: Options, *names: str) -> list[str]:
 def limits(options: Options) -> Options:
     return {
         "time_limit": options["time_limit"],
+        "memory_limit": options["memory_limit"],
         "threads": options["threads"],
         "progress": not options["quiet"],
     }
 
 
-def claim(path: str | None, force: bool) -> None:
-    """Fails before the work, not after it, if the file cannot be written."""
-    if path is None or Path(path).is_char_device() or Path(path).is_fifo():
+@contextlib.contextmanager
+def job_arguments(options: Options) -> Iterator[Options]:
+    """The limits, the checkpoint, and a connection to the scheduler while the block lasts."""
+    arguments = limits(options) | {"checkpoint": options["checkpoint"]}
+    paths = [
+        os.path.realpath(path) for name in ("checkpoint", "output") if (path := options.get(name))
+    ]
+    if len(set(paths)) < len(paths):
+        raise click.UsageError("--checkpoint and --output must be two files")
+    if options["scheduler"] is None:
+        yield arguments
         return
-    if Path(path).is_dir():
-        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), path)
-    if Path(path).exists() and not force:
-        raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), path)
-    if not Path(path).parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "Its folder does not exist", path)
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError(
+            "--scheduler needs Dask: install orthofrac with its extra, [dask]"
+        ) from None
+    with Client(options["scheduler"], set_as_default=False) as client:  # type: ignore[no-untyped-call]
+        yield arguments | {"executor": client}
 
 
 def emit(data: bytes, options: Options) -> None:

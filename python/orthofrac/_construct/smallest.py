@@ -6,15 +6,15 @@ import math
 import time
 from typing import NoReturn
 
-from .._control import memory_limit
 from .._errors import IncompleteError, InfeasibleError, TooLargeError
+from .._memory import table_limit
 from .portfolio import Size, Sizes
 
 _SIZES_CONSTRUCTED = 64
 
 
 def most_runs(sizes: Sizes) -> int:
-    return min(2**24, int(memory_limit() / (64 * len(sizes.task.levels))))
+    return min(2**24, int(table_limit() / (64 * len(sizes.task.levels))))
 
 
 def smallest(sizes: Sizes, patience: float, share: float) -> Size:

@@ -1,11 +1,8 @@
-"""Writing designs and matrices. A file appears whole or not at all."""
+"""Designs and matrices as the bytes of a file."""
 
-import contextlib
 import csv
 import io
 import os
-import secrets
-import shutil
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
@@ -21,39 +18,6 @@ def format_of(path: PathLike) -> str:
     if (suffix := Path(path).suffix.lower()) not in FORMATS:
         raise ValueError(f"{os.fspath(path)}: the name must end in one of {', '.join(FORMATS)}")
     return suffix
-
-
-def write_atomically(path: PathLike, data: bytes, *, overwrite: bool) -> None:
-    target = Path(os.path.realpath(path))
-    if target.is_char_device() or target.is_fifo():
-        target.write_bytes(data)
-        return
-    draft = target.with_name(f".orthofrac-{secrets.token_hex(8)}")
-    try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if overwrite:
-            with contextlib.suppress(FileNotFoundError):
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        else:
-            _publish(draft, target)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _publish(draft: Path, target: Path) -> None:
-    try:
-        target.hardlink_to(draft)  # fails if the file exists, with no gap for a race
-    except FileExistsError:
-        raise
-    except OSError:  # a file system without links
-        target.touch(exist_ok=False)
-        draft.replace(target)
 
 
 def designs_bytes(designs: Sequence[Design], suffix: str, seed: int | None = None) -> bytes:

@@ -1,27 +1,10 @@
-#include "classes/results.hpp"
-
-#include <cstring>
-#include <map>
+#include "classes/designs.hpp"
 
 #include "symmetry/canonical.hpp"
 #include "symmetry/orbits.hpp"
 
 namespace orthofrac {
 namespace {
-
-constexpr size_t kBlockBytes = size_t{1} << 18;
-
-/// False if time ran out. The limit is then lifted, for gathering what was found.
-bool search_within_limit(const Request& request, const ClassOptions& options, const ClassSink& sink,
-                         Run& run) {
-  try {
-    find_classes(request, options, sink, run);
-    return true;
-  } catch (const OutOfTime&) {
-    run.grant(std::numeric_limits<double>::infinity());
-    return false;
-  }
-}
 
 /// How far apart the points are that differ by one level of a factor, in the finished design.
 std::vector<size_t> point_strides(const Request& request) {
@@ -94,7 +77,8 @@ SortedRows list_designs_as(const Request& request, const ClassOptions& options, 
     points *= request.levels()[j];
   }
   Matrix<T> classes(0, points);
-  try {
+  SortedRows designs;
+  const bool complete = within_limits([&] {
     const BigInt whole = group_order(request.structure, run);
     BigInt count = 0;
     IntVector sizes;
@@ -114,106 +98,16 @@ SortedRows list_designs_as(const Request& request, const ClassOptions& options, 
       }
     };
     find_classes(request, options, keep, run);
-    return all_images(classes, sizes, request, run);
-  } catch (const OutOfTime&) {
-    run.grant(std::numeric_limits<double>::infinity());
-    SortedRows partial = sorted_rows(std::move(classes), points, run);
-    partial.complete = false;
-    return partial;
-  }
+    designs = all_images(classes, sizes, request, run);
+  });
+  if (complete) return designs;
+  run.grant(std::numeric_limits<double>::infinity());
+  designs = sorted_rows(std::move(classes), points, run);
+  designs.complete = false;
+  return designs;
 }
 
 }  // namespace
-
-DesignList::DesignList(size_t runs, size_t factors, bool wide, size_t threads)
-    : runs_(runs),
-      factors_(factors),
-      wide_(wide),
-      bytes_(runs * factors * (wide ? 2 : 1)),
-      blocks_(threads) {}
-
-void DesignList::add(const Fraction& design, size_t worker) {
-  auto& blocks = blocks_[worker];
-  if (blocks.empty() || blocks.back().size() + bytes_ > blocks.back().capacity()) {
-    blocks.emplace_back().reserve(std::max(kBlockBytes, bytes_));
-  }
-  std::vector<uint8_t>& block = blocks.back();
-  block.resize(block.size() + bytes_);
-  uint8_t* __restrict out = block.data() + block.size() - bytes_;
-  for (size_t i = 0; i < design.copies.size(); ++i) {
-    for (int64_t copy = 0; copy < design.copies[i]; ++copy) {
-      for (const Point level : design.points.row(i)) {
-        if (wide_) *out++ = level >> 8;
-        *out++ = level & 255;
-      }
-    }
-  }
-}
-
-void DesignList::sort(Run& run) {
-  for (const auto& blocks : blocks_) {
-    for (const std::vector<uint8_t>& block : blocks) {
-      for (size_t at = 0; at < block.size(); at += bytes_) order_.push_back(&block[at]);
-    }
-  }
-  const auto sort_part = [&](size_t begin, size_t end, bool merge, size_t middle) {
-    uint32_t comparisons = 0;
-    const auto less = [&](const uint8_t* a, const uint8_t* b) {
-      if (++comparisons % 65536 == 0) run.check();
-      return std::memcmp(a, b, bytes_) < 0;
-    };
-    const uint8_t** all = order_.data();
-    if (merge) {
-      std::inplace_merge(all + begin, all + middle, all + end, less);
-    } else {
-      std::sort(all + begin, all + end, less);
-    }
-  };
-  constexpr size_t kPart = 8192;
-  for (size_t width = kPart; width / 2 < size() || width == kPart; width *= 2) {
-    run.for_each((size() + width - 1) / width, [&](size_t part, size_t) {
-      const size_t end = std::min(size(), (part + 1) * width);
-      sort_part(part * width, end, width > kPart, std::min(end, (part * width) + (width / 2)));
-    });
-  }
-}
-
-Classes list_classes(const Request& request, const ClassOptions& options, size_t entry_bytes,
-                     Run& run) {
-  const size_t factors = request.levels().size();
-  const size_t first = options.first_reported > 0 ? options.first_reported : factors;
-  const bool wide = std::ranges::max(request.levels()) > 256;
-  Classes classes;
-  for (size_t k = first; k <= factors; ++k) {
-    classes.lists.emplace_back(request.runs, k, wide, run.threads());
-  }
-  std::atomic<size_t> entries = 0;
-  const auto keep = [&](const Fraction& design, const BigInt&, size_t worker) {
-    const size_t k = design.points.columns();
-    run.require_memory(static_cast<double>((entries += k * request.runs) * entry_bytes),
-                       "the list of classes",
-                       "a narrower dtype= holds more, and count_designs keeps no list");
-    classes.lists[k - first].add(design, worker);
-  };
-  classes.complete = search_within_limit(request, options, keep, run);
-  run.grant(std::numeric_limits<double>::infinity());
-  for (DesignList& list : classes.lists) list.sort(run);
-  return classes;
-}
-
-std::pair<BigInt, bool> count_designs(const Request& request, const ClassOptions& options,
-                                      Run& run) {
-  const BigInt whole = group_order(request.structure, run);
-  std::vector<std::map<BigInt, int64_t>> tallies(run.threads());
-  const bool complete = search_within_limit(
-      request, options,
-      [&](const Fraction&, const BigInt& order, size_t worker) { ++tallies[worker][order]; }, run);
-  BigInt count = 0;
-  for (const auto& tally : tallies) {
-    for (const auto& [order, classes] : tally) count += whole / order * classes;
-  }
-  return {count, complete};
-}
 
 SortedRows list_designs(const Request& request, const ClassOptions& options, Run& run) {
   return request.runs < 256 ? list_designs_as<uint8_t>(request, options, run)

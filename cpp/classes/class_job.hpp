@@ -1,0 +1,53 @@
+#pragma once
+
+#include "base/job.hpp"
+#include "classes/class_search.hpp"
+
+namespace orthofrac {
+
+/// The search for classes as a job. It lists the classes, or counts the designs.
+class ClassJob final : public Job {
+ public:
+  /// A class's canonical form, run after run: a byte a level, or two with the higher first if a
+  /// factor has over 256. There is a list for each number of factors, from the first reported.
+  using Lists = std::vector<Matrix<uint8_t>>;
+
+  ClassJob(Request request, ClassOptions options, bool listing, Run& run);
+
+  bool finished() const override { return search_.tree().idle(); }
+  void advance(Run& run, Deadline pause) override;
+  void save(Writer& out) const override;
+  void load(Reader& in, Run& run) override;
+  bool lend(const Loan& loan, Writer& piece, Run& run) override;
+  void serve(Reader& piece, Writer& outcome, Run& run, Deadline pause) override;
+  void settle(uint64_t loan, Reader& outcome, Run& run) override;
+  bool abandon(uint64_t /*loan*/) override { return false; }
+
+  /// The classes found since the last call, in no order: one Lists for each thread.
+  std::vector<Lists> take_results();
+  /// If it does not list: the sum of |G| / |Aut| over the classes so far.
+  BigInt count() const;
+
+ private:
+  struct alignas(64) Found {
+    Lists lists;
+    std::map<BigInt, int64_t> classes_by_order;
+  };
+
+  Lists no_lists() const;
+  void keep(const Fraction& design, const BigInt& order, size_t worker);
+  void write(NodeArchive& archive, uint64_t loan, Writer& out) const;
+  void read(NodeArchive& archive, NodeArchive::Content content, uint64_t loan, Reader& in);
+
+  Request request_;
+  ClassOptions options_;
+  bool listing_;
+  bool wide_;
+  BigInt group_order_;
+  BigInt counted_elsewhere_;
+  std::vector<Found> found_;
+  ClassSearch search_;
+  std::map<uint64_t, NodeArchive> loans_;
+};
+
+}  // namespace orthofrac

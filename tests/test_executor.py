@@ -1,0 +1,159 @@
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import orthofrac as of
+from jobs import SOURCE, named, random_basis, random_classes, same
+from orthofrac._jobs import spread
+
+# Dask leaves some of its sockets and files to the garbage collector.
+dask_noise = pytest.mark.filterwarnings(
+    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+)
+
+
+class Unruly(Executor):
+    """Runs pieces in the shortest slices, some twice, in a random order, and fails after `most`."""
+
+    def __init__(self, seed, most=None, seconds=0):
+        self.rng, self.most, self.seconds = np.random.default_rng(seed), most, seconds
+        self.waiting = []
+        self.served = 0
+
+    def submit(self, function, order):
+        order = pickle.loads(pickle.dumps(order))._replace(seconds=self.seconds)
+        self.waiting.append((Future(), function, order))
+        return self.waiting[-1][0]
+
+    def serve_one(self):
+        future, function, order = self.waiting.pop(self.rng.integers(len(self.waiting)))
+        self.served += 1
+        self.seconds = self.seconds * 1.05 + 1e-6
+        if self.served == self.most:
+            future.set_exception(ConnectionError("the cluster is gone"))
+            return
+        for _ in range(1 + (self.rng.random() < 0.1)):
+            outcome = function(order)
+        future.set_result(outcome._replace(worker=self.rng.integers(3)))
+
+
+@pytest.fixture
+def unruly(monkeypatch):
+    made, wait = [], spread.futures.wait
+
+    def serve_and_wait(*arguments):
+        made[-1].serve_one()
+        return wait(*arguments)
+
+    monkeypatch.setattr(spread.futures, "wait", serve_and_wait)
+    return lambda *arguments: made.append(Unruly(*arguments)) or made[-1]
+
+
+@pytest.mark.parametrize("seed", range(100, 124))
+def test_a_spread_basis_is_the_local_one(seed, strategy, unruly):
+    call = random_basis(seed)
+    assert same(call(executor=unruly(seed)), call())
+
+
+@pytest.mark.parametrize("seed", range(100, 148))
+def test_spread_classes_are_the_local_ones(seed, unruly):
+    call = random_classes(seed)
+    assert same(call(executor=unruly(seed)), call())
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(SOURCE)))
+def test_a_failed_cluster_hands_over_to_another_and_to_threads(seed, name, unruly, tmp_path):
+    call, path = named(name), tmp_path / "state"
+    for most in (5, 9):
+        with pytest.raises(of.EngineError, match="the cluster is gone"):
+            call(executor=unruly(seed, most), checkpoint=path)
+    halfway = path.read_bytes()
+    expected = call()
+    assert same(call(executor=unruly(seed, None, 1e-3), checkpoint=path), expected)
+    path.write_bytes(halfway)
+    assert same(call(checkpoint=path), expected)
+
+
+@pytest.mark.parametrize("name", ["searched", "completion"])
+def test_threads_of_an_executor(name):
+    with ThreadPoolExecutor(3) as pool:
+        assert same(named(name)(executor=pool, threads=2), named(name)())
+
+
+def test_limits_hold_on_an_executor():
+    with ThreadPoolExecutor(2) as pool:
+        with pytest.raises(of.IncompleteError, match="time limit"):
+            of.count_designs(of.Problem("9^3"), 81, executor=pool, time_limit=0.2)
+        matrix = np.random.default_rng(0).integers(-3, 4, (6, 40))
+        with pytest.raises(of.MemoryLimitError):
+            of.hilbert_basis(matrix, executor=pool, memory_limit="4MB")
+    with pytest.raises(of.EngineError, match="shutdown"):
+        named("searched")(executor=pool)
+
+
+@pytest.mark.heavy
+def test_a_broken_process_pool_leaves_the_checkpoint(tmp_path):
+    def kill(progress):
+        if progress.done:
+            for child in multiprocessing.active_children():
+                child.kill()
+
+    call, path, spawn = named("parts"), tmp_path / "state", multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(2, spawn) as pool, pytest.raises(of.EngineError, match="Broken"):
+        call(executor=pool, checkpoint=path, progress=kill)
+    with ProcessPoolExecutor(2, spawn) as pool:
+        assert same(call(executor=pool, checkpoint=path), call())
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    import distributed
+
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            local_directory=tmp_path_factory.mktemp("dask"),
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+@dask_noise
+@pytest.mark.heavy
+@pytest.mark.parametrize("name", ["parts", "descent"])
+def test_dask_with_a_worker_killed_midway(name, client):
+    client.wait_for_workers(2)
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill(progress):
+        if progress.done and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    result = named(name)(executor=client.get_executor(), progress=kill)
+    assert not victims
+    assert same(result, named(name)())
+
+
+@dask_noise
+@pytest.mark.heavy
+def test_the_command_line_reaches_a_scheduler(client, tmp_path):
+    words = ["classes", "2^7", "--runs", "20", "--scheduler", client.scheduler.address]
+    words += ["--checkpoint", "state", "-o", "classes.npy"]
+    before = len(client.cluster.scheduler.transition_log)
+    subprocess.run([sys.executable, "-m", "orthofrac", *words], cwd=tmp_path, check=True)
+    assert len(client.cluster.scheduler.transition_log) > before
+    assert same(np.load(tmp_path / "classes.npy"), of.isomorphism_classes(of.Problem("2^7"), 20))
+    assert of.count_designs(of.Problem("2^5"), 24, executor=client) == 55284

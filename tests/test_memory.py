@@ -1,0 +1,124 @@
+"""The memory limit, and results that go to a file."""
+
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import orthofrac as of
+from jobs import same
+from orthofrac import _memory
+from orthofrac._jobs import drive, records
+from reference import MEDIUM, random_problem, row_set
+
+MATRIX = np.random.default_rng(0).integers(-3, 4, (6, 40))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda **options: of.hilbert_basis(MATRIX, **options),
+        lambda **options: of.markov_basis(of.Problem("2^7"), **options),
+        lambda **options: of.isomorphism_classes(of.Problem("2^9"), 28, **options),
+        lambda **options: of.isomorphism_series(of.Problem("2^9"), 28, **options),
+        lambda **options: of.enumerate_designs(of.Problem("6^3"), 36, **options),
+    ],
+)
+def test_the_limit_ends_a_call(call):
+    with pytest.raises(of.IncompleteError, match="memory ran out") as caught:
+        call(memory_limit="4MB")
+    assert isinstance(caught.value, of.TooLargeError)
+    assert pickle.loads(pickle.dumps(caught.value)).partial is not None
+
+
+@pytest.mark.heavy
+def test_the_process_stays_within_the_limit():
+    script = (
+        "import orthofrac as of, psutil, resource\n"
+        "before = psutil.Process().memory_info().rss\n"
+        "try: of.isomorphism_classes(of.Problem('2^9'), 28, memory_limit='100MB')\n"
+        "except of.IncompleteError as error: print(len(error.partial))\n"
+        "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 - before)"
+    )
+    found, taken = map(int, subprocess.check_output([sys.executable, "-c", script]).split())
+    assert found > 10_000
+    assert taken < 100e6
+
+
+@pytest.mark.parametrize("checkpoint", [False, True])
+def test_growth_outside_the_tables_counts_too(checkpoint, tmp_path):
+    ballast = []
+    with pytest.raises(of.MemoryLimitError, match="the call has taken"):
+        of.hilbert_orbits(
+            of.Problem("2^7"),
+            memory_limit="200MB",
+            progress=lambda _: ballast.append(np.ones(10**7)),
+            checkpoint=tmp_path / "state" if checkpoint else None,
+        )
+
+
+def test_by_default_a_call_ends_before_the_machine_is_full(monkeypatch):
+    free = [_memory.total()]
+    monkeypatch.setattr(_memory, "available", lambda: free[-1])
+    with pytest.raises(of.IncompleteError, match="the machine has only"):
+        of.count_designs(of.Problem("9^3"), 81, progress=lambda _: free.append(free[-1] / 4))
+
+
+def test_a_run_goes_on_with_more_memory_or_a_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(drive, "_SLICE", 0.01)
+    problem, options = of.Problem("2^8"), {"checkpoint": tmp_path / "state"}
+    with pytest.raises(of.MemoryLimitError, match="out=") as caught:
+        of.isomorphism_classes(problem, 20, memory_limit=4e6, **options)
+    expected = of.isomorphism_classes(problem, 20)
+    assert row_set(caught.value.partial.reshape(-1, 160)) <= row_set(expected.reshape(-1, 160))
+    assert same(of.isomorphism_classes(problem, 20, out=tmp_path / "a.npy", **options), expected)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_file_holds_what_memory_would(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(records, "_BLOCK", [1, 3000, 10**6][seed % 3])
+    monkeypatch.setattr(drive, "_SLICE", 0)
+    problem = of.sudoku(2) if seed == 0 else random_problem(seed, MEDIUM)
+    path, runs = tmp_path / "list.npy", 16 if seed == 0 else 6
+    classes = of.isomorphism_classes(problem, runs, out=path, dtype=np.int16)
+    assert classes.dtype == np.int16
+    assert same(classes, of.isomorphism_classes(problem, runs))
+    with pytest.raises(FileExistsError):
+        of.hilbert_orbits(problem, out=path)
+    orbits = of.hilbert_orbits(problem, max_runs=16, out=path, overwrite=True)
+    assert same(orbits, of.hilbert_orbits(problem, max_runs=16))
+    assert same(np.load(path), np.column_stack(orbits))
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.heavy
+def test_a_list_larger_than_the_limit_reaches_its_file(tmp_path):
+    path = tmp_path / "classes.npy"
+    classes = of.isomorphism_classes(of.Problem("3^5"), 27, out=path, memory_limit="100MB")
+    assert classes.nbytes > 200e6
+    assert len(classes) == 187_188
+    rows = classes.astype(np.uint8).reshape(len(classes), -1).view("S135").ravel()
+    assert (rows[:-1] < rows[1:]).all()
+
+
+def test_an_unfinished_list_leaves_no_file(tmp_path):
+    with pytest.raises(of.IncompleteError):
+        of.isomorphism_classes(of.Problem("2^9"), 32, out=tmp_path / "a.npy", time_limit=0.1)
+    with pytest.raises(of.IncompleteError):
+        of.hilbert_orbits(of.Problem("2^7"), out=tmp_path / "a.npy", time_limit=0.1)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("text", "size"), [("8GB", 8e9), (" 1.5 gb", 1.5e9), ("512MiB", 2**29), ("2G", 2e9), (1e7, 1e7)]
+)
+def test_sizes(text, size):
+    assert _memory._bytes(text) == size
+
+
+@pytest.mark.parametrize("size", ["much", "8", 8, -1, float("nan"), True, [1e9]])
+def test_bad_sizes(size):
+    with pytest.raises((ValueError, TypeError), match="memory_limit must"):
+        of.count_designs(of.Problem("2^3"), 4, memory_limit=size)
