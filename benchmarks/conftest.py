@@ -12,7 +12,7 @@ TABLES = defaultdict(lambda: defaultdict(dict))
 
 def pytest_addoption(parser):
     parser.addoption("--limit", type=float, default=60, help="seconds allowed to each peer's run")
-    parser.addoption("--long-limit", type=float, default=900, help="for 4ti2 on the sudoku's moves")
+    parser.addoption("--long-limit", type=float, default=600, help="for the hardest problems")
     parser.addoption("--threads", type=int, default=os.cpu_count(), help="for us and the peers")
 
 
@@ -24,6 +24,11 @@ def threads(request):
 @pytest.fixture
 def limit(request):
     return request.config.getoption("--limit")
+
+
+@pytest.fixture
+def long_limit(request):
+    return request.config.getoption("--long-limit")
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 OURS = "orthofrac"
@@ -45,6 +46,11 @@ def in_child(call, limit):
         child.kill()
         child.join()
         receiver.close()
+
+
+def peak_of_this_process():
+    """In megabytes. Linux only."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
 
 
 def peak_megabytes(statement):

@@ -12,7 +12,7 @@ SOURCE = {
     "parts": "of.isomorphism_classes(of.Problem('7 2^5'), 28, dtype=np.int8, **options)",
     "searched": "of.count_designs(of.Problem('6^3'), 36, **options)",
     "series": "of.isomorphism_series(of.Problem('2^9'), 20, **options)",
-    "marked": "of.count_designs(of.Problem('2^6', strength=2, projections=[(0, 1, 2)]), 24, **options)",
+    "marked": "of.count_designs(of.Problem('2^5', strength=2, terms=[[1] * 5]), 24, **options)",
     "sudoku": "of.isomorphism_classes(of.sudoku(2), 32, **options)",
 }
 

@@ -1,0 +1,66 @@
+"""Hilbert bases that the peers do not reach: each gets --long-limit seconds, and so does Normaliz."""
+
+import sys
+from pathlib import Path
+
+import PyNormaliz
+import pytest
+
+import orthofrac as of
+from conftest import TABLES
+from timing import OURS, peak_of_this_process
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from basis_check import check_basis
+
+TIMES, SIZES = "The frontier: times", "The frontier: sizes"
+REACHED = [("7^2", 1), ("2^4 3", 3), ("3^4", 3), ("2^3 5", 2)]
+OPEN = [("2 3 4", 1), ("3^2 4", 2), ("2^2 3^2", 2), ("4^3", 2), ("2^6", 3), ("sudoku", None)]
+
+
+def problem_and_name(factors, strength):
+    if factors == "sudoku":
+        return of.sudoku(2), "4 × 4 sudoku"
+    return of.Problem(factors, strength=strength), f"{factors}, strength {strength}"
+
+
+@pytest.mark.parametrize(("factors", "strength"), REACHED + OPEN)
+def test_orthofrac(factors, strength, measure, threads, long_limit):
+    problem, name = problem_and_name(factors, strength)
+
+    def solve():
+        try:
+            result = of.hilbert_orbits(
+                problem, threads=threads, time_limit=long_limit, progress=False
+            )
+        except of.IncompleteError as error:
+            return *error.partial, False, peak_of_this_process()
+        return *result, True, peak_of_this_process()
+
+    rows, sizes, whole, peak = measure(solve, (TIMES, name, OURS), peer=True, limit=2 * long_limit)
+    TABLES[TIMES][name][OURS].finished = whole
+    bound = "" if whole else "at least "
+    TABLES[SIZES][name] = {
+        "elements": f"{bound}{sum(sizes.tolist()):,}",
+        "orbits": f"{bound}{len(rows):,}",
+        "most runs": f"{bound}{rows.sum(axis=1).max(initial=0):,}",
+        "peak memory": f"{peak:.0f} MB",
+    }
+    if whole:
+        check_basis(problem.levels, strength, rows, sizes, draws=20)
+    else:
+        assert (factors, strength) in OPEN
+
+
+@pytest.mark.parametrize(("factors", "strength"), REACHED)
+def test_normaliz(factors, strength, measure, threads, long_limit):
+    problem, name = problem_and_name(factors, strength)
+
+    def solve():
+        PyNormaliz.NmzSetNumberOfNormalizThreads(threads)
+        cone = PyNormaliz.Cone(equations=of.margins_matrix(problem).tolist())
+        cone.Compute("DualMode", "HilbertBasis")
+        return cone.HilbertBasis()
+
+    theirs = measure(solve, (TIMES, name, "Normaliz"), peer=True, limit=long_limit)
+    assert sorted(row[:-1] for row in theirs) == sorted(of.hilbert_basis(problem).tolist())
