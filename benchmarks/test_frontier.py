@@ -1,4 +1,4 @@
-"""Hilbert bases that the peers do not reach: each gets --long-limit seconds, and so does Normaliz."""
+"""Hilbert bases that the peers do not reach: each gets --long-limit seconds, as does Normaliz."""
 
 import sys
 from pathlib import Path

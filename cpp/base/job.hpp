@@ -29,8 +29,8 @@ class Job {
 
   /// Writes a piece of the work; false if all of it is lent or done.
   virtual bool lend(const Loan& loan, Writer& piece, Run& run) = 0;
-  /// For a new job: works on a piece until `pause`, and writes the results and the tasks left.
-  virtual void serve(Reader& piece, Writer& outcome, Run& run, Deadline pause) = 0;
+  /// For a new job: works on a piece for some seconds, and writes the results and the tasks left.
+  virtual void serve(Reader& piece, Writer& outcome, Run& run, double seconds) = 0;
   virtual void settle(uint64_t loan, Reader& outcome, Run& run) = 0;
   /// Goes on without a piece that ran out of memory; false if it cannot.
   virtual bool abandon(uint64_t loan) = 0;

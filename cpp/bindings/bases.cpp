@@ -80,6 +80,7 @@ void bind_bases(py::module_& module) {
       .value("all", Method::kAll)
       .value("completion", Method::kCompletion)
       .value("descent", Method::kDescent)
+      .value("deep_descent", Method::kDeepDescent)
       .value("sweep", Method::kSweep);
 
   py::class_<System>(module, "System").def(py::init(&make_system));

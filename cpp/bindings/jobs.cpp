@@ -57,7 +57,7 @@ std::optional<py::bytes> lend(Job& job, uint64_t number, size_t ways, size_t mos
 py::bytes serve(Job& job, std::string_view piece, double seconds, py::handle control) {
   Reader in(piece);
   Writer outcome;
-  released(control, [&](Run& run) { job.serve(in, outcome, run, after(seconds)); });
+  released(control, [&](Run& run) { job.serve(in, outcome, run, seconds); });
   return std::move(outcome).bytes();
 }
 

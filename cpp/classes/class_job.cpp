@@ -96,11 +96,11 @@ bool ClassJob::lend(const Loan& loan, Writer& piece, Run& /*run*/) {
   return true;
 }
 
-void ClassJob::serve(Reader& piece, Writer& outcome, Run& run, Deadline pause) {
+void ClassJob::serve(Reader& piece, Writer& outcome, Run& run, double seconds) {
   NodeArchive archive(request_);
   read(archive, kPiece, kNoLoan, piece);
   archive.turn_round();
-  advance(run, pause);
+  advance(run, after(seconds));
   write(archive, kNoLoan, outcome);
   archive.write_claims(outcome);
   outcome.put(found_.size());

@@ -19,7 +19,7 @@ class ClassJob final : public Job {
   void save(Writer& out) const override;
   void load(Reader& in, Run& run) override;
   bool lend(const Loan& loan, Writer& piece, Run& run) override;
-  void serve(Reader& piece, Writer& outcome, Run& run, Deadline pause) override;
+  void serve(Reader& piece, Writer& outcome, Run& run, double seconds) override;
   void settle(uint64_t loan, Reader& outcome, Run& run) override;
   bool abandon(uint64_t /*loan*/) override { return false; }
 

@@ -3,13 +3,17 @@
 namespace orthofrac {
 namespace {
 
-/// The descent is right with any set of clauses, so the search for them may be cut short.
+/// The descent is right with any seeds, so the search for them may be cut short.
 constexpr uint64_t kMostSeedNodes = 200'000;
+/// A deep one needs all of the least degree, and gains less from each degree after.
+constexpr uint64_t kMostFirstSeedNodes = 2'000'000;
+constexpr uint64_t kMostLaterSeedNodes = 60'000;
+constexpr size_t kMostLayers = 6;
 
-IntVector zero_one_bounds(const Cone& cone) {
+IntVector seed_bounds(const Cone& cone, size_t layers) {
   IntVector upper = cone.system.upper;
   for (size_t j = 0; j < upper.size(); ++j) {
-    if (cone.per_step[j] < 0) upper[j] = std::min<int64_t>(upper[j], 1);
+    if (cone.per_step[j] < 0) upper[j] = std::min(upper[j], static_cast<int64_t>(layers));
   }
   return upper;
 }
@@ -17,44 +21,62 @@ IntVector zero_one_bounds(const Cone& cone) {
 }  // namespace
 
 bool Descent::applies(const Cone& cone) {
-  return cone.columns() <= kSupportBits && Sweep::applies(cone, 0);
+  return cone.system.counted <= kSupportBits && Sweep::applies(cone, 0);
 }
 
-Descent::Descent(const Cone& cone, const Group& group)
+Descent::Descent(const Cone& cone, const Group& group, Depth depth)
     : cone_(cone),
       group_(group),
-      seeds_(cone, group, zero_one_bounds(cone),
-             std::min(cone.max_degree, static_cast<int64_t>(cone.columns())), kUnbounded),
-      faces_(cone) {}
+      deep_(depth == Depth::kCells),
+      layers_(deep_ ? std::min(kMostLayers, kSupportBits / cone.system.counted) : 1),
+      seeds_(cone, group, seed_bounds(cone, layers_),
+             std::min(cone.max_degree / (deep_ ? 2 : 1),
+                      static_cast<int64_t>(layers_ * cone.columns())),
+             kUnbounded),
+      known_(0, cone.columns()),
+      cells_(cone) {}
 
-bool Descent::enough_seeds() const { return seeds_.visited() >= kMostSeedNodes; }
+bool Descent::enough_seeds() const {
+  if (!deep_) return seeds_.visited() >= kMostSeedNodes;
+  return seeds_.visited() >=
+         (seeds_.is_past_least_degree() ? kMostLaterSeedNodes : kMostFirstSeedNodes);
+}
+
+bool Descent::enough_clauses(Run& run) {
+  const IntMatrix& seeds = seeds_.kept();
+  if (!deep_ || counted_seeds_ == seeds.rows()) return false;
+  const GreatestImage greatest(group_);
+  for (; counted_seeds_ < seeds.rows() && clauses_ < CellTree::kEnoughClauses; ++counted_seeds_) {
+    IntVector seed(seeds[counted_seeds_], seeds[counted_seeds_ + 1]);
+    run.check();
+    clauses_ += greatest.apply(seed.data(), run);
+  }
+  return clauses_ >= CellTree::kEnoughClauses;
+}
 
 void Descent::plant_tree(Run& run) {
-  tree_ = std::make_unique<FaceTree>(cone_, group_, support_orbits(clauses_, group_, run), run);
+  tree_ = std::make_unique<CellTree>(cone_, group_, known_, layers_, !deep_, run);
 }
 
 void Descent::work(Run& run, Deadline pause) {
   if (stage_ == kSeeds) seeds_.work(run, pause);
   if (stage_ == kTree) tree_->work(run, pause);
-  if (stage_ == kFaces) faces_.work(run, pause);
+  if (stage_ == kSolving) cells_.work(run, pause);
 }
 
 bool Descent::idle() const {
   if (stage_ == kSeeds) return seeds_.idle() || (enough_seeds() && seeds_.lent() == 0);
-  return stage_ == kTree ? tree_->idle() : faces_.idle();
+  return stage_ == kTree ? tree_->idle() : cells_.idle();
 }
 
 bool Descent::proceed(Run& run) {
-  if (stage_ == kFaces) return false;
+  if (stage_ == kSolving) return false;
   if (stage_ == kTree) {
-    faces_.open(std::exchange(tree_, nullptr)->faces());
-    stage_ = kFaces;
-  } else if (enough_seeds() || !seeds_.proceed(run)) {
-    const IntMatrix& seeds = seeds_.kept();
-    for (size_t i = 0; i < seeds.rows(); ++i) {
-      clauses_.push_back(columns_where(
-          cone_.columns(), [&](size_t j) { return cone_.per_step[j] < 0 && seeds[i][j] != 0; }));
-    }
+    cells_.open(std::exchange(tree_, nullptr)->cells());
+    known_.truncate(0);
+    stage_ = kSolving;
+  } else if (enough_seeds() || enough_clauses(run) || !seeds_.proceed(run)) {
+    known_ = seeds_.kept();
     plant_tree(run);
     tree_->open_root();
     stage_ = kTree;
@@ -64,28 +86,28 @@ bool Descent::proceed(Run& run) {
 
 void Descent::take_found(IntMatrix& elements) {
   seeds_.take_found(elements);
-  faces_.take_found(elements);
+  cells_.take_found(elements);
 }
 
 bool Descent::lend(const Loan& loan) {
   if (stage_ == kSeeds) return !enough_seeds() && seeds_.lend(loan);
-  return stage_ == kTree ? tree_->lend(loan) : faces_.lend(loan);
+  return stage_ == kTree ? tree_->lend(loan) : cells_.lend(loan);
 }
 
 void Descent::write(Writer& out, uint64_t loan) const {
-  out.put(static_cast<size_t>(stage_), stage_ == kTree ? clauses_ : std::vector<Support>());
+  out.put(static_cast<size_t>(stage_), known_);
   if (stage_ == kSeeds) seeds_.write(out, loan);
   if (stage_ == kTree) tree_->write(out, loan);
-  if (stage_ == kFaces) faces_.write(out, loan);
+  if (stage_ == kSolving) cells_.write(out, loan);
 }
 
 void Descent::read(Reader& in, uint64_t loan, Run& run) {
-  stage_ = static_cast<Stage>(in.below(kFaces + 1));
-  clauses_ = in.get<std::vector<Support>>();
+  stage_ = static_cast<Stage>(in.below(kSolving + 1));
+  known_ = in.matrix<int64_t>(cone_.columns());
   if (stage_ == kTree && !tree_) plant_tree(run);
   if (stage_ == kSeeds) seeds_.read(in, loan, run);
   if (stage_ == kTree) tree_->read(in, loan, run);
-  if (stage_ == kFaces) faces_.read(in, loan, run);
+  if (stage_ == kSolving) cells_.read(in, loan, run);
 }
 
 }  // namespace orthofrac

@@ -15,6 +15,14 @@ constexpr int64_t kLargeGroup = 48;
 /// With so few independent equations the completion has few steps, and nearly always wins.
 constexpr size_t kFewEquations = 3;
 constexpr double kHeadStart = 0.02;
+/// The deep descent lets the others have kDeepStart seconds, keeps pace for kDeepEven, and then
+/// gets kDeepGain times its share.
+constexpr double kDeepStart = 0.1;
+constexpr double kDeepEven = 0.5;
+constexpr double kDeepGain = 12;
+/// A borrower works for some times as long as it took to rebuild the stage, unless that was brief.
+constexpr double kBriefSetUp = 0.02;
+constexpr double kWorkPerSetUp = 8;
 /// Listing the orbits needs no digested elements, so run() digests them only to save memory.
 constexpr size_t kMostRawEntries = size_t{1} << 22;
 
@@ -88,19 +96,34 @@ void Race::enter_others(Run& run) {
   if (cone_) drop_idle_columns(run);
   if (!cone_ || method_ == Method::kCompletion) return;
   const int64_t degree = cone_->max_degree;
-  const bool sweep = Sweep::applies(*cone_, degree) && method_ != Method::kDescent;
-  // Under 0/1 bounds the descent's first stage is the sweep.
+  const auto wanted = [&](Method method) { return method_ == Method::kAll || method_ == method; };
+  const bool sweep = wanted(Method::kSweep) && Sweep::applies(*cone_, degree);
+  // Under 0/1 bounds the first stage of the descent to faces is the sweep.
   const bool zero_one = std::all_of(system_.upper.data(), system_.upper.data() + system_.counted,
                                     [](int64_t bound) { return bound <= 1; });
-  const bool descent =
-      Descent::applies(*cone_) && method_ != Method::kSweep && !(sweep && zero_one);
-  if (!structure_ && (sweep || descent)) find_group(run);
+  const bool descents = Descent::applies(*cone_);
+  if (!structure_ && (sweep || descents)) find_group(run);
   const double share = method_ != Method::kAll ? 1e9 : (group_.order() >= kLargeGroup ? 12 : 1);
   if (sweep) {
     entrants_[kSweepLane] = {
         std::make_unique<Sweep>(*cone_, group_, system_.upper, degree, degree / 2), share};
   }
-  if (descent) entrants_[kDescentLane] = {std::make_unique<Descent>(*cone_, group_), share};
+  if (descents && wanted(Method::kDescent) && (!sweep || !zero_one)) {
+    entrants_[kDescentLane] = {std::make_unique<Descent>(*cone_, group_, Descent::Depth::kFaces),
+                               share};
+  }
+  if (descents && wanted(Method::kDeepDescent)) {
+    entrants_[kDeepLane] = {std::make_unique<Descent>(*cone_, group_, Descent::Depth::kCells),
+                            share};
+  }
+}
+
+/// The entrant with the least of this is next. The deep descent is slow to set up and wins nearly
+/// all long races, so it starts late, and from then on gains on the others.
+double Race::turn_of(size_t lane) const {
+  const auto& [strategy, share, spent] = entrants_[lane];
+  if (lane != kDeepLane) return spent / share;
+  return (kDeepStart + std::min(spent, kDeepEven + ((spent - kDeepEven) / kDeepGain))) / share;
 }
 
 /// The entrants that are still in; the one that has had least of its share comes first, and on a
@@ -110,8 +133,7 @@ std::vector<size_t> Race::lanes_by_turn() const {
   for (size_t lane = kLanes; lane-- > 0;) {
     if (entrants_[lane].strategy) lanes.push_back(lane);
   }
-  std::ranges::stable_sort(
-      lanes, {}, [&](size_t lane) { return entrants_[lane].spent / entrants_[lane].share; });
+  std::ranges::stable_sort(lanes, {}, [&](size_t lane) { return turn_of(lane); });
   return lanes;
 }
 
@@ -218,7 +240,7 @@ void Race::load(Reader& in, Run& run) {
     Entrant& entrant = entrants_[lane];
     entrant.spent = 1e-6 * static_cast<double>(in.get<uint64_t>());
     entrant.strategy->read(in, kNoLoan, run);
-    turn = std::max(turn, entrant.spent / entrant.share);
+    turn = std::max(turn, turn_of(lane));
   }
   for (size_t lane = 0; lane < kLanes; ++lane) {
     if (!saved[lane]) entrants_[lane].spent = turn * entrants_[lane].share;
@@ -243,10 +265,12 @@ bool Race::lend(const Loan& loan, Writer& piece, Run& run) {
   return false;
 }
 
-void Race::serve(Reader& piece, Writer& outcome, Run& run, Deadline pause) {
+void Race::serve(Reader& piece, Writer& outcome, Run& run, double seconds) {
   const Deadline start = run.check();
   Strategy& strategy = *entrants_[read_lane(piece)].strategy;
   strategy.read(piece, kNoLoan, run);
+  const Deadline pause =
+      after(std::max(seconds, kWorkPerSetUp * (seconds_since(start) - kBriefSetUp)));
   do {
     strategy.work(run, std::min(pause, after(kLongestSlice)));
     strategy.take_found(harvest_.raw());

@@ -13,7 +13,7 @@ namespace orthofrac {
 
 /// Which strategies run. Anything but kAll is for testing them one by one; where the chosen one
 /// does not apply, the completion runs.
-enum class Method : uint8_t { kAll, kCompletion, kDescent, kSweep };
+enum class Method : uint8_t { kAll, kCompletion, kDescent, kDeepDescent, kSweep };
 
 /// The permutations of the columns that keep the equations, the bounds and `structure`.
 Group structure_group(const System& system, const Partitions& structure, Run& run);
@@ -38,7 +38,7 @@ class Race final : public Job {
   void save(Writer& out) const override;
   void load(Reader& in, Run& run) override;
   bool lend(const Loan& loan, Writer& piece, Run& run) override;
-  void serve(Reader& piece, Writer& outcome, Run& run, Deadline pause) override;
+  void serve(Reader& piece, Writer& outcome, Run& run, double seconds) override;
   void settle(uint64_t loan, Reader& outcome, Run& run) override;
   bool abandon(uint64_t loan) override;
 
@@ -51,7 +51,7 @@ class Race final : public Job {
   IntMatrix take_rest();
 
  private:
-  enum Lane : uint8_t { kCompletionLane, kSweepLane, kDescentLane, kLanes };
+  enum Lane : uint8_t { kCompletionLane, kSweepLane, kDescentLane, kDeepLane, kLanes };
   struct Entrant {
     std::unique_ptr<Strategy> strategy;  // null if it is out
     double share = 1;
@@ -63,6 +63,7 @@ class Race final : public Job {
   void drop_idle_columns(Run& run);
   void find_group(Run& run);
   void enter_others(Run& run);
+  double turn_of(size_t lane) const;
   std::vector<size_t> lanes_by_turn() const;
   void take_turn(size_t lane, Deadline pause, Run& run);
   void take_next_turn(Run& run, Deadline pause);

@@ -33,6 +33,7 @@ class Sweep final : public Strategy {
   void read(Reader& in, uint64_t loan, Run& run) override;
 
   const IntMatrix& kept() const { return kept_; }
+  bool is_past_least_degree() const { return kept_.rows() > 0 && degree_of(kept_[0]) < degree_; }
   uint64_t visited() const { return search_.visited(); }
   size_t lent() const { return search_.lent(); }
 

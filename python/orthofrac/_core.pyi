@@ -18,6 +18,7 @@ class Method:
     all: ClassVar[Method]
     completion: ClassVar[Method]
     descent: ClassVar[Method]
+    deep_descent: ClassVar[Method]
     sweep: ClassVar[Method]
     name: str
 
