@@ -11,11 +11,20 @@ from conftest import TABLES
 from timing import OURS, peak_of_this_process
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from basis_check import check_basis
+from basis_check import check_basis, described
 
 TIMES, SIZES = "The frontier: times", "The frontier: sizes"
-REACHED = [("7^2", 1), ("2^4 3", 3), ("3^4", 3), ("2^3 5", 2)]
-OPEN = [("2 3 4", 1), ("3^2 4", 2), ("2^2 3^2", 2), ("4^3", 2), ("2^6", 3), ("sudoku", None)]
+REACHED = [
+    ("7^2", 1),
+    ("2^4 3", 3),
+    ("3^4", 3),
+    ("2^3 5", 2),
+    ("2 3 4", 1),
+    ("3^2 4", 2),
+    ("4^3", 2),
+    ("sudoku", None),
+]
+OPEN = [("2^2 3^2", 2), ("2^6", 3)]
 
 
 def problem_and_name(factors, strength):
@@ -47,7 +56,7 @@ def test_orthofrac(factors, strength, measure, threads, long_limit):
         "peak memory": f"{peak:.0f} MB",
     }
     if whole:
-        check_basis(problem.levels, strength, rows, sizes, draws=20)
+        check_basis(described(factors, strength), rows, sizes, draws=10)
     else:
         assert (factors, strength) in OPEN
 

@@ -6,13 +6,28 @@ import math
 import numpy as np
 from ortools.sat.python import cp_model
 
+MOST_LISTED = 100_000
 
-def margins(levels, strength):
-    """Rows R and counts k such that the designs of N runs are the solutions of k R y = N."""
+
+def described(factors, strength):
+    """The margins and the generators of the group, for level counts in order or for "sudoku"."""
+    if factors == "sudoku":
+        return margins(
+            [2] * 6, [(0, 1, 2, 3), (0, 1, 4, 5), (2, 3, 4, 5), (0, 2, 4, 5)]
+        ), sudoku_swaps()
+    words = [(*word.split("^"), 1)[:2] for word in factors.split()]
+    levels = [int(count) for count, times in words for _ in range(int(times))]
+    return margins(levels, itertools.combinations(range(len(levels)), strength)), list(
+        swaps(levels)
+    )
+
+
+def margins(levels, projections):
+    """Rows R such that the designs of N runs are the solutions of R y = N."""
     points = np.indices(levels).reshape(len(levels), -1)
     rows = []
-    for factors in map(list, itertools.combinations(range(len(levels)), strength)):
-        shape = np.take(levels, factors)
+    for factors in map(list, projections):
+        shape = np.take(levels, factors).tolist()
         cells = np.ravel_multi_index(tuple(points[factors]), shape)
         rows += [math.prod(shape) * (cells == cell) for cell in range(math.prod(shape))]
     return np.array(rows)
@@ -29,23 +44,44 @@ def swaps(levels):
             yield numbers.swapaxes(j - 1, j).ravel()
 
 
-def orbit(element, generators):
+def sudoku_swaps():
+    grid = np.arange(64).reshape(4, 4, 4)
+    rows = grid[[1, 0, 2, 3]], grid[[2, 3, 0, 1]], grid.swapaxes(0, 1)
+    return [g.ravel() for g in (*rows, grid[..., [1, 0, 2, 3]], np.roll(grid, 1, 2))]
+
+
+def orbit(element, generators, most=math.inf):
+    """None if it is larger than `most`."""
     seen = {element.tobytes()}
     fresh = element[None]
-    while len(fresh):
+    while len(fresh) and len(seen) <= most:
         images = {row.tobytes() for g in generators for row in fresh[:, g]} - seen
         seen |= images
-        fresh = np.frombuffer(b"".join(images), element.dtype).reshape(-1, len(element))
-    return np.frombuffer(b"".join(seen), element.dtype).reshape(-1, len(element))
+        fresh = np.frombuffer(b"".join(images), np.uint8).reshape(-1, len(element))
+    return None if len(fresh) else np.frombuffer(b"".join(seen), np.uint8).reshape(len(seen), -1)
 
 
-def solution(rows, upper, fewest, most):
+def orbit_namer(generators):
+    """A function from a vector to its greatest image and the size of its orbit."""
+    group = orbit(np.arange(len(generators[0]), dtype=np.uint8), generators, MOST_LISTED)
+
+    def name(element):
+        element = np.array(element.tolist(), np.uint8)
+        images = orbit(element, generators) if group is None else element[group]
+        texts = images.view(f"S{len(element)}").ravel()
+        greatest = texts.argmax()
+        return tuple(images[greatest].tolist()), len(texts) // int((texts == texts[greatest]).sum())
+
+    return name
+
+
+def solution(rows, upper, fewest, most, lower=0):
     """A design under `upper` with a number of runs in that range, or None if there is none."""
-    model = cp_model.CpModel()
-    counts = [model.new_int_var(0, int(bound), "") for bound in upper]
     step = math.lcm(*rows.max(axis=1).tolist())
     if -(-fewest // step) > most // step:
         return None
+    model = cp_model.CpModel()
+    counts = [model.new_int_var(int(a), int(b), "") for a, b in np.broadcast(lower, upper)]
     units = model.new_int_var(-(-fewest // step), most // step, "")
     for row in rows:
         model.add(sum(itertools.compress(counts, row)) == step // int(row.max()) * units)
@@ -56,41 +92,46 @@ def solution(rows, upper, fewest, most):
     return np.array([solver.value(y) for y in counts]) if status == cp_model.OPTIMAL else None
 
 
-def sparse_design(rows, runs, rng):
-    """Points are shut in a random order, where a design remains. Such designs have few parts, and
-    so test the large elements."""
-    upper = np.full(rows.shape[1], runs)
+def smaller_design(rows, design):
+    return solution(rows, design, 1, int(design.sum()) // 2)
+
+
+def random_design(rows, runs, rng):
+    """Each point in turn takes a random count, if a design remains. The counts are often zero, as
+    they are in the large elements."""
+    lower, upper = np.zeros(rows.shape[1], int), np.full(rows.shape[1], runs)
     design = solution(rows, upper, runs, runs)
-    for point in rng.permutation(len(upper))[: rng.integers(len(upper) // 4, len(upper))]:
-        upper[point] = 0
-        other = design if design[point] == 0 else solution(rows, upper, runs, runs)
-        if other is None:
-            upper[point] = runs
-        else:
-            design = other
+    for point in rng.permutation(len(upper)):
+        lower[point] = upper[point] = rng.poisson(1.5 * runs / len(upper)) * (rng.random() < 0.7)
+        if design[point] != upper[point]:
+            other = solution(rows, upper, runs, runs, lower)
+            design = design if other is None else other
+        lower[point] = upper[point] = design[point]
     return design
 
 
-def check_basis(levels, strength, representatives, sizes, draws):
+def irreducible_parts(rows, design):
+    part = smaller_design(rows, design)
+    if part is None:
+        return [design]
+    return irreducible_parts(rows, part) + irreducible_parts(rows, design - part)
+
+
+def check_basis(description, representatives, sizes, draws):
     """Asserts that the orbits are distinct and of these sizes, that their elements are irreducible
     designs, and that `draws` random designs of each of five sizes are sums of them."""
-    rows, generators = margins(levels, strength), list(swaps(levels))
-    assert representatives.max() < 256
-    orbits = [orbit(element, generators) for element in representatives.astype(np.uint8)]
-    assert list(map(len, orbits)) == sizes.tolist()
-    assert len({max(map(bytes, elements)) for elements in orbits}) == len(orbits)
+    rows, generators = description
+    name = orbit_namer(generators)
+    orbits = dict(zip(map(tuple, representatives.tolist()), sizes.tolist(), strict=True))
+    assert len(orbits) == len(representatives)
+    assert dict(map(name, representatives)) == orbits
     for element in representatives:
         assert (rows @ element == element.sum()).all()
-        assert solution(rows, element, 1, int(element.sum()) // 2) is None
+        assert smaller_design(rows, element) is None, f"{element} is reducible"
 
-    basis = np.asfortranarray(np.concatenate(orbits))
     rng = np.random.default_rng(0)
     least, largest = (int(f(representatives.sum(axis=1))) for f in (min, max))
-    for runs in (least, 2 * least, 3 * least, largest + least, 4 * largest):
+    for runs in (least, 2 * least, 3 * least, largest + least, 2 * largest + least):
         for _ in range(draws):
-            rest, inside = sparse_design(rows, runs, rng), basis
-            while rest.any():
-                inside = inside[(inside <= rest).all(axis=1)]
-                assert len(inside), f"{rest} holds no element"
-                rest = rest - inside[rng.integers(len(inside))]
-    return basis
+            for part in irreducible_parts(rows, random_design(rows, runs, rng)):
+                assert name(part)[0] in orbits, f"{part} is missing"

@@ -2,13 +2,13 @@ from collections import defaultdict
 
 import pytest
 
-from orthofrac import _core, _hilbert
+from orthofrac import _core, _race
 
 
 @pytest.fixture(params=["all", "completion", "descent", "deep_descent", "sweep"])
 def strategy(request, monkeypatch):
     """Runs the native engine's race, and then each of its strategies alone."""
-    monkeypatch.setattr(_hilbert, "_METHOD", getattr(_core.Method, request.param))
+    monkeypatch.setattr(_race, "METHOD", getattr(_core.Method, request.param))
 
 
 def pytest_addoption(parser):

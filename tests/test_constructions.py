@@ -19,8 +19,7 @@ from orthofrac._control import Control
 
 
 def task_of(problem, seed=0):
-    m = len(problem.levels)
-    return Task(problem, m, np.empty((0, m), np.int64), Control(), np.random.default_rng(seed))
+    return Task.plain(problem, Control(), seed)
 
 
 @pytest.mark.parametrize("q", [2, 3, 4, 5, 8, 9, 16, 25, 27, 49])

@@ -26,9 +26,16 @@ void for_each_column(Support set, Visit visit) {
   }
 }
 
+/// Baseline x86-64 has no instruction for this, and the library's routine is slower.
 inline int size_of(Support set) {
-  const auto high = static_cast<uint64_t>(set >> 64);
-  return std::popcount(static_cast<uint64_t>(set)) + (high == 0 ? 0 : std::popcount(high));
+  const auto by_nibble = [](uint64_t word) {
+    word -= (word >> 1) & 0x5555555555555555;
+    return (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333);
+  };
+  const uint64_t sum =
+      by_nibble(static_cast<uint64_t>(set)) + by_nibble(static_cast<uint64_t>(set >> 64));
+  const uint64_t by_byte = (sum & 0x0f0f0f0f0f0f0f0f) + ((sum >> 4) & 0x0f0f0f0f0f0f0f0f);
+  return static_cast<int>((by_byte * 0x0101010101010101) >> 56);
 }
 
 /// The columns j below `columns` for which `holds(j)`.

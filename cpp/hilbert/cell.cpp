@@ -74,8 +74,7 @@ class ShiftedCell final : public Strategy {
       take_candidates();
     }
     while (candidates_.rows() > 0) {
-      const int64_t* candidate = candidates_[candidates_.rows() - 1];
-      if (is_irreducible(candidate, run)) found_.append(candidate);
+      if (!try_candidate(candidates_[candidates_.rows() - 1], run, pause)) return;
       candidates_.truncate(candidates_.rows() - 1);
       if (run.check() >= pause) return;
     }
@@ -88,14 +87,18 @@ class ShiftedCell final : public Strategy {
   /// Its pool lends it whole.
   bool lend(const Loan& /*loan*/) override { return false; }
   void write(Writer& out, uint64_t loan) const override {
-    out.put(candidates_, reducers_, completion_ != nullptr);
+    out.put(candidates_, reducers_, completion_ != nullptr, parts_ != nullptr);
     if (completion_) completion_->write(out, loan);
+    if (parts_) parts_->write(out, loan);
   }
   void read(Reader& in, uint64_t /*loan*/, Run& /*run*/) override {
     candidates_ = in.matrix<int64_t>(n_);
     reducers_ = in.matrix<int64_t>(n_);
     for (const int64_t entry : candidates_.entries()) Reader::require(entry >= 0);
-    if (in.get<bool>()) completion_ = read_completion(in, n_ + 1);
+    const auto completing = in.get<bool>();
+    const auto trying = in.get<bool>();
+    if (completing) completion_ = read_completion(in, n_ + 1);
+    if (trying) parts_ = read_completion(in, n_);
   }
 
  private:
@@ -113,12 +116,24 @@ class ShiftedCell final : public Strategy {
     }
   }
 
-  bool is_irreducible(const int64_t* candidate, Run& run) {
-    for (size_t i = reducers_.rows(); i-- > 0;) {
-      if (std::equal(candidate, candidate + n_, reducers_[i], std::greater_equal<>())) {
-        return std::equal(candidate, candidate + n_, reducers_[i]);
-      }
+  /// Keeps it if it is irreducible. False if it paused before that was known.
+  bool try_candidate(const int64_t* candidate, Run& run, Deadline pause) {
+    for (size_t i = reducers_.rows(); !parts_ && i-- > 0;) {
+      if (!std::equal(candidate, candidate + n_, reducers_[i], std::greater_equal<>())) continue;
+      if (std::equal(candidate, candidate + n_, reducers_[i])) found_.append(candidate);
+      return true;
     }
+    if (!parts_) parts_ = search_parts(candidate, run);
+    parts_->work(run, pause);
+    if (!parts_->idle()) return false;
+    const size_t known = reducers_.rows();
+    std::exchange(parts_, nullptr)->take_found(reducers_);
+    if (reducers_.rows() == known) found_.append(candidate);
+    return true;
+  }
+
+  /// A reducible solution holds one of at most half its degree.
+  std::unique_ptr<Strategy> search_parts(const int64_t* candidate, Run& run) const {
     int64_t degree = 0;
     for (size_t j = 0; j < counted_; ++j) degree = add_product(degree, 1, candidate[j]);
     const System within{.equations = {0, n_},
@@ -126,13 +141,7 @@ class ShiftedCell final : public Strategy {
                         .counted = counted_,
                         .max_degree = degree / 2};
     const Support support = columns_where(counted_, [&](size_t j) { return candidate[j] > 0; });
-    const std::unique_ptr<Strategy> parts = face_completion(cone_, support, within, run);
-    parts->work(run, Deadline::max());
-    const size_t known = reducers_.rows();
-    IntMatrix more(0, n_);
-    parts->take_found(more);
-    reducers_.append(more);
-    return reducers_.rows() == known;
+    return face_completion(cone_, support, within, run);
   }
 
   const Cone& cone_;
@@ -141,7 +150,8 @@ class ShiftedCell final : public Strategy {
   IntVector corner_;
   std::unique_ptr<Strategy> completion_;  // null once it has finished
   IntMatrix candidates_;
-  IntMatrix reducers_;  // irreducible solutions that were met
+  std::unique_ptr<Strategy> parts_;  // of the last candidate
+  IntMatrix reducers_;               // irreducible solutions that were met
   IntMatrix found_;
 };
 

@@ -47,7 +47,7 @@ class Descent final : public Strategy {
   Stage stage_ = kSeeds;
   Sweep seeds_;
   size_t counted_seeds_ = 0;
-  BigInt clauses_;  // in the orbits of those
+  BigInt clauses_;   // in the orbits of those
   IntMatrix known_;  // the seeds, while there is a tree
   std::unique_ptr<CellTree> tree_;
   Cells cells_;

@@ -269,13 +269,15 @@ void Race::serve(Reader& piece, Writer& outcome, Run& run, double seconds) {
   const Deadline start = run.check();
   Strategy& strategy = *entrants_[read_lane(piece)].strategy;
   strategy.read(piece, kNoLoan, run);
+  strategy.work(run, start);  // which builds what the tasks share
   const Deadline pause =
       after(std::max(seconds, kWorkPerSetUp * (seconds_since(start) - kBriefSetUp)));
-  do {
-    strategy.work(run, std::min(pause, after(kLongestSlice)));
+  while (true) {
     strategy.take_found(harvest_.raw());
     harvest_.digest(group_, run, Deadline::max());
-  } while (!strategy.idle() && run.check() < pause);
+    if (strategy.idle() || run.check() >= pause) break;
+    strategy.work(run, std::min(pause, after(kLongestSlice)));
+  }
   outcome.put(take_results(), microseconds(seconds_since(start)));
   strategy.write(outcome, kNoLoan);
 }

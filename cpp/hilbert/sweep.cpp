@@ -35,16 +35,19 @@ int64_t Sweep::degree_of(const int64_t* element) const {
 
 void Sweep::update_reducers(Run& run) {
   if (expanded_ == kept_.rows() || 2 * degree_of(kept_[expanded_]) > degree_) return;
-  OrbitUnion<int64_t> orbits(group_, run);
+  OrbitUnion<int16_t> orbits(group_, run);
+  const size_t counted = cone_.system.counted;
+  std::vector<int16_t> element(cone_.columns());  // the degree bounds these, and fixes the rest
   for (; expanded_ < kept_.rows() && 2 * degree_of(kept_[expanded_]) <= degree_; ++expanded_) {
-    orbits.add(kept_[expanded_]);
+    std::copy_n(kept_[expanded_], counted, element.begin());
+    orbits.add(element.data());
   }
-  const IntMatrix reducers = std::move(orbits).rows();
+  Matrix<int16_t> reducers = std::move(orbits).rows();
   for (size_t i = 0; i < reducers.rows(); ++i) {
     if (i % 16384 == 16383) run.check();
     index_.append([&](size_t j) { return reducers[i][j]; });
   }
-  reducers_.append(reducers);
+  reducers_.take(reducers);
 }
 
 void Sweep::make_root(Run& run) {

@@ -56,7 +56,7 @@ class Sweep final : public Strategy {
   std::unique_ptr<Branch> root_;  // null if this degree has no solution
   Trail trail_;
   TreeSearch<Node> search_;
-  IntMatrix reducers_;
+  Matrix<int16_t> reducers_;
   ThresholdIndex index_;
   size_t expanded_ = 0;  // the kept elements whose orbits are among the reducers
   std::mutex mutex_;

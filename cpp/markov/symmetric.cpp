@@ -60,17 +60,28 @@ Matrix<int8_t> leading_orbits(Matrix<int8_t> moves, const Group& group, Run& run
   return std::move(orbits).rows();
 }
 
+std::vector<Support> images_of(const std::vector<uint8_t>& set, const Group& group, Run& run) {
+  OrbitUnion<uint8_t> orbit(group, run);
+  orbit.add(set.data());
+  const Matrix<uint8_t> rows = std::move(orbit).rows();
+  std::vector<Support> images(rows.rows());
+  for (size_t i = 0; i < rows.rows(); ++i) {
+    images[i] = columns_where(set.size(), [&](size_t j) { return rows[i][j] != 0; });
+  }
+  return images;
+}
+
 /// How many of the leading columns of `order` are proved to be zero in some image of every move
 /// that is needed. Each proof gets a small part of the time that one more zero would save, as
 /// judged from the pilot face, which has `pilot_zeros` zeros and `pilot_moves` moves.
 size_t proved_zeros(const SignSearch& search, const std::vector<size_t>& order, const Group& group,
                     size_t pilot_zeros, double pilot_moves, Run& run) {
-  Support set = 0;
+  std::vector<uint8_t> set(order.size());
   for (size_t zeros = 0; zeros < pilot_zeros; ++zeros) {
-    set |= bit(order[zeros]);
+    set[order[zeros]] = 1;
     const double nodes = pilot_moves / 8 * std::pow(kGrowth, pilot_zeros - zeros);
     const auto most = static_cast<uint64_t>(std::min(nodes, kMostNodes));
-    if (!search.refutes(support_orbits({set}, group, run), most, run)) return zeros;
+    if (!search.refutes(images_of(set, group, run), most, run)) return zeros;
   }
   return pilot_zeros;
 }

@@ -2,7 +2,6 @@
 
 #include "base/hash_index.hpp"
 #include "base/run.hpp"
-#include "base/support.hpp"
 #include "symmetry/group.hpp"
 
 namespace orthofrac {
@@ -64,23 +63,5 @@ class OrbitUnion {
   Matrix<T> images_;
   uint64_t images_made_ = 0;
 };
-
-/// The images of some sets of at most kSupportBits points.
-inline std::vector<Support> support_orbits(const std::vector<Support>& sets, const Group& group,
-                                           Run& run) {
-  const size_t n = group.degree();
-  OrbitUnion<uint8_t> orbits(group, run);
-  std::vector<uint8_t> marks(n);
-  for (const Support set : sets) {
-    for (size_t j = 0; j < n; ++j) marks[j] = (set >> j) & 1;
-    orbits.add(marks.data());
-  }
-  const Matrix<uint8_t> rows = std::move(orbits).rows();
-  std::vector<Support> images(rows.rows());
-  for (size_t i = 0; i < rows.rows(); ++i) {
-    images[i] = columns_where(n, [&](size_t j) { return rows[i][j] != 0; });
-  }
-  return images;
-}
 
 }  // namespace orthofrac

@@ -238,7 +238,7 @@ def _balanced(task: Task, runs: int | None) -> IntArray:
         step = task.conditions.size_step()
         runs = -(-max(task.conditions.rao_bound(), len(task.include)) // step) * step
     blocks = math.prod(task.levels[task.counted :])
-    most = (task.problem.max_replicates or runs) * math.prod(task.levels[: task.counted])
+    most = task.most_runs(runs)
     if runs % blocks or not len(task.include) <= runs <= most or () in task.conditions.forbidden:
         raise InfeasibleError(
             f"there is no design of {runs} runs, however unbalanced: blocks, include, "

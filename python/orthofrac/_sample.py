@@ -96,12 +96,12 @@ def sample(
                     outcome = _core.sample_exactly(draws, request, _EXACT_BUDGET, key, control)
             if outcome == _core.Sampled.done:
                 return draws
-            if outcome == _core.Sampled.over_budget and first is None:
+            if outcome == _core.Sampled.no_design:
+                raise infeasible(problem, runs, "an exhaustive search finds none")
+            if first is None:
                 origin = _some_design(problem, runs, request, order, key, control)
             else:
-                origin = np.empty((0, len(order)), np.int64) if first is None else first[:, order]
-            if not len(origin):
-                raise infeasible(problem, runs, "an exhaustive search finds none")
+                origin = first[:, order]
             proved = _core.sample_by_chain(
                 draws, request, origin, key, steps, _WHOLE_BLOCK, control
             )
@@ -125,9 +125,8 @@ def _some_design(
     key: int,
     control: Control,
 ) -> IntArray:
-    """A start, with its factors in `order`; no rows if there is none."""
-    nothing = np.empty((0, len(order)), np.int64)
-    size = Size(Task(problem, len(order), nothing, control, np.random.default_rng(key)), runs)
+    """A start, with its factors in `order`."""
+    size = Size(Task.plain(problem, control, key), runs)
     size.construct()
     for turn in itertools.count():
         if not size.open:
@@ -136,7 +135,9 @@ def _some_design(
         if len(found):
             return found
         size.work()
-    return nothing if size.design is None else size.design[:, order]
+    if size.design is None:
+        raise infeasible(problem, runs, str(size.reason))
+    return size.design[:, order]
 
 
 def _start(start: Design | ArrayLike, problem: Problem, runs: int) -> IntArray:

@@ -90,10 +90,9 @@ class Size:
         self.task, self.runs = task, runs
         self.design: IntArray | None = None
         self.reason = obstacle(task.conditions, task.problem, runs)
-        treatments = math.prod(task.levels[: task.counted])
         if runs < len(task.include):
             self.reason = f"{len(task.include)} runs are to be included"
-        elif runs > (most := (task.problem.max_replicates or runs) * treatments):
+        elif runs > (most := task.most_runs(runs)):
             self.reason = f"max_replicates allows at most {most} runs"
         self._round = 0
 
@@ -204,8 +203,6 @@ class Sizes:
 
     def between(self, least: int, most: int) -> Iterator[Size]:
         """Those from `least` to `most` that are not ruled out."""
-        replicates = self.task.problem.max_replicates
-        if replicates:
-            most = min(most, replicates * math.prod(self.task.levels[: self.task.counted]))
+        most = self.task.most_runs(most)
         first = -(-max(least, self._least) // self._step) * self._step
         return (self[n] for n in range(first, most + 1, self._step) if not self[n].reason)

@@ -42,9 +42,7 @@ _ROUNDS = 16
 
 
 def _task(factors: str, seed: int) -> Task:
-    problem = Problem(factors)
-    nothing = np.empty((0, len(problem.levels)), np.int64)
-    return Task(problem, len(problem.levels), nothing, Control(), np.random.default_rng(seed))
+    return Task.plain(Problem(factors), Control(), seed)
 
 
 def find_scheme(rows: int, columns: int, s: int) -> IntArray | None:

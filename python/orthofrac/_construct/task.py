@@ -5,6 +5,7 @@ import itertools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Self
 
 import numpy as np
 
@@ -33,6 +34,14 @@ class Task:
     control: Control
     rng: np.random.Generator
 
+    @classmethod
+    def plain(cls, problem: Problem, control: Control, seed: int) -> Self:
+        """Without blocks or included runs."""
+        count = len(problem.levels)
+        return cls(
+            problem, count, np.empty((0, count), np.int64), control, np.random.default_rng(seed)
+        )
+
     @functools.cached_property
     def conditions(self) -> Conditions:
         return normal_form(self.problem)
@@ -40,6 +49,12 @@ class Task:
     @property
     def levels(self) -> tuple[int, ...]:
         return self.problem.levels
+
+    def most_runs(self, wanted: int) -> int:
+        """`wanted`, or fewer if `max_replicates` allows no more."""
+        return min(
+            wanted, (self.problem.max_replicates or wanted) * math.prod(self.levels[: self.counted])
+        )
 
     @property
     def restricted(self) -> bool:
