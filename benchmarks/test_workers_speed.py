@@ -32,7 +32,7 @@ class Recording(Executor):
 
 
 def on_dask(call, workers, folder):
-    """The timing, the times of the pieces, and the processor time of the caller and the scheduler."""
+    """The timing, the pieces' times, and the processor time of the caller and the scheduler."""
     addresses = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         distributed.LocalCluster(

@@ -8,6 +8,7 @@ from reference import MEDIUM, magic_squares, random_problem
 SOURCE = {
     "completion": "of.hilbert_basis(magic_squares(5), **options)",
     "descent": "of.hilbert_orbits(of.Problem('2^4 3', strength=3), **options)",
+    "deep": "of.hilbert_orbits(of.Problem('3^2 4'), **options)",
     "sweep": "of.hilbert_orbits(of.Problem('2^6'), max_runs=20, **options)",
     "parts": "of.isomorphism_classes(of.Problem('7 2^5'), 28, dtype=np.int8, **options)",
     "searched": "of.count_designs(of.Problem('6^3'), 36, **options)",

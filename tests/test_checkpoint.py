@@ -15,7 +15,7 @@ import pytest
 
 import orthofrac as of
 from jobs import SOURCE, named, random_basis, random_classes, same
-from orthofrac import _control
+from orthofrac import _control, _core, _race
 from orthofrac._jobs import checkpoint, drive, ledger
 
 HERE = Path(__file__).parent
@@ -261,10 +261,12 @@ def test_earlier_states_do_not_pile_up(path, monkeypatch):
 
 
 @pytest.mark.parametrize("stored", sorted((HERE / "checkpoints").glob("*")), ids=lambda p: p.name)
-def test_stored_checkpoints_resume(stored, path):
+def test_stored_checkpoints_resume(stored, path, monkeypatch):
     """Each was saved halfway by the release that began its format version."""
     shutil.copy(stored, path)
-    call = named(stored.name.split("-")[1])
+    call = named(name := stored.name.split("-")[1])
+    if name == "deep":  # alone, since the others' states are large by the time it begins
+        monkeypatch.setattr(_race, "METHOD", _core.Method.deep_descent)
     assert same(call(checkpoint=path), call())
 
 

@@ -18,7 +18,7 @@ constexpr double kHeadStart = 0.02;
 /// The deep descent lets the others have kDeepStart seconds, keeps pace for kDeepEven, and then
 /// gets kDeepGain times its share.
 constexpr double kDeepStart = 0.1;
-constexpr double kDeepEven = 0.5;
+constexpr double kDeepEven = 1.5;
 constexpr double kDeepGain = 12;
 /// A borrower works for some times as long as it took to rebuild the stage, unless that was brief.
 constexpr double kBriefSetUp = 0.02;

@@ -160,7 +160,7 @@ def _recipe(
 ) -> Recipe[_core.ClassJob]:
     request = conditions, list(order), runs, problem.max_replicates
     arguments = request, first, LEVEL_SETS, what != "count"
-    return Recipe(_class_job, arguments, f"the {what} of {runs} runs for {problem!r}")
+    return Recipe(_class_job, arguments, lambda: f"the {what} of {runs} runs for {problem!r}")
 
 
 def _class_job(

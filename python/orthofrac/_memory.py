@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import numbers
+import os
 import re
 import time
 from pathlib import Path
@@ -57,6 +58,15 @@ def _available_in(_tenth_of_a_second: int) -> float:
     return free
 
 
+def _resident() -> int:
+    return int(_process(os.getpid()).memory_info().rss)
+
+
+@functools.lru_cache(maxsize=1)
+def _process(pid: int) -> psutil.Process:
+    return psutil.Process(pid)
+
+
 def table_limit() -> float:
     """The most bytes that one table may take, unless a call has a limit of its own."""
     return total() / 3
@@ -86,10 +96,10 @@ class MemoryWatch:
         self._limit = _DEFAULT_SHARE * self._free_at_start if limit is None else _bytes(limit)
         self.table = min(self._limit / 2, table_limit() if limit is None else total())
         """The most for one table. It may be copied as it grows."""
-        self._held_at_start = psutil.Process().memory_info().rss
+        self._held_at_start = _resident()
 
     def complaint(self) -> str | None:
-        taken = psutil.Process().memory_info().rss - self._held_at_start
+        taken = _resident() - self._held_at_start
         if taken > self._limit:
             return f"the call has taken {taken / 1e9:.3g} GB, and may take {self._limit / 1e9:.3g}"
         if (free := available()) < min(_RESERVE * total(), self._free_at_start / 2):

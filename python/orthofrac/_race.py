@@ -50,14 +50,16 @@ def race_recipe(
         if orbits:
             classes, kinds = system._partitions()
             partitions = np.pad(classes, ((0, 0), (0, padding)), constant_values=-1), kinds
-        name = repr(system)
+        name: object = system
     else:
         equations = plain_matrix(system, form)
         counted = equations.shape[1]
         bounds = upper_bounds(upper, (counted,))
         name = f"a {len(equations)} × {counted} matrix"
     arguments = _System(equations, bounds, counted, degree), partitions, METHOD.name
-    return Recipe(_race, arguments, f"the Hilbert {'orbits' if orbits else 'basis'} of {name}")
+    return Recipe(
+        _race, arguments, lambda: f"the Hilbert {'orbits' if orbits else 'basis'} of {name}"
+    )
 
 
 def _in_core(

@@ -46,7 +46,7 @@ class Driver:
         with contextlib.ExitStack() as stack:
             file = None
             if self.checkpoint is not None:
-                file = Checkpoint(self.checkpoint, recipe.identity(), recipe.description)
+                file = Checkpoint(self.checkpoint, recipe.identity(), recipe.describe())
                 stack.enter_context(file)
                 control.remedy = f"the same call goes on from the checkpoint {file.name}"
             try:
@@ -54,7 +54,7 @@ class Driver:
                 stack.callback(ledger.save)
                 ledger.resume(control)
                 if self.executor is not None:
-                    Spread(self.executor, recipe, ledger, control).run()
+                    Spread(self.executor, recipe.for_workers(), ledger, control).run()
                 while not job.finished():
                     control.check()
                     with ledger.step():

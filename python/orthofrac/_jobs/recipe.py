@@ -20,10 +20,14 @@ class Recipe(Generic[JobType]):
     """A function of a module, so that it can be pickled. It takes the arguments and a Control."""
     arguments: tuple[Any, ...]
     """All that the tasks and the results depend on."""
-    description: str
+    describe: Callable[[], str] = str
+    """For a person who finds the checkpoint."""
 
     def start(self, control: Control) -> JobType:
         return self.make(*self.arguments, control)
+
+    def for_workers(self) -> "Recipe[JobType]":
+        return Recipe(self.make, self.arguments)
 
     def identity(self) -> bytes:
         return hashlib.sha256(json.dumps(_plain(self.arguments)).encode()).digest()
