@@ -68,6 +68,7 @@ def test_by_default_a_call_ends_before_the_machine_is_full(monkeypatch):
 
 def test_a_run_goes_on_with_more_memory_or_a_file(tmp_path, monkeypatch):
     monkeypatch.setattr(drive, "_SLICE", 0.01)
+    monkeypatch.setattr(_memory.MemoryWatch, "complaint", lambda _: None)
     problem, options = of.Problem("2^8"), {"checkpoint": tmp_path / "state"}
     with pytest.raises(of.MemoryLimitError, match="out=") as caught:
         of.isomorphism_classes(problem, 20, memory_limit=4e6, **options)

@@ -16,7 +16,7 @@ pytestmark = [
 ]
 
 BASES = {
-    "faces": lambda **options: of.hilbert_basis(of.Problem("2^2 4", strength=1), **options),
+    "faces": lambda **options: of.hilbert_basis(of.Problem("2 3 4"), **options),
     "bounded": lambda **options: of.hilbert_orbits(of.Problem("2^5"), max_runs=16, **options),
     "matrix": lambda **options: of.hilbert_basis(magic_squares(5), max_runs=15, **options),
 }
@@ -31,7 +31,9 @@ OTHERS = {
     "usable": lambda **options: of.markov_basis(of.Problem("2^3 4"), runs=32, **options),
     "exact": lambda **options: of.sample(of.Problem("2^5"), 20, 3000, seed=0, **options),
     "chain": lambda **options: of.sample(of.Problem("7^3"), 49, 8, seed=0, thin=30, **options),
-    "find": lambda **options: of.find(of.Problem("2^5 3"), 24, seed=0, **options).gwlp()[:3],
+    "find": lambda **options: (
+        of.find(of.Problem("2^2 3^2"), 10, nearly=True, seed=0, **options).array
+    ),
     "words": lambda **options: of.Design(of.Problem("2^11").points()[::3]).gwlp(**options),
 }
 

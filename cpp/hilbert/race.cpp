@@ -148,9 +148,13 @@ bool Race::drop(size_t lane) {
 void Race::end_stages(size_t lane, Run& run) {
   Strategy& strategy = *entrants_[lane].strategy;
   strategy.take_found(harvest_.raw());
-  while (strategy.idle() && !won_) {
-    won_ = !strategy.proceed(run);
-    if (strategy.hopeless() && drop(lane)) return;
+  try {
+    while (strategy.idle() && !won_) {
+      won_ = !strategy.proceed(run);
+      if (strategy.hopeless() && drop(lane)) return;
+    }
+  } catch (const TooLarge&) {
+    if (!drop(lane)) throw;
   }
   if (won_) entrants_ = {};
 }
@@ -249,11 +253,7 @@ void Race::load(Reader& in, Run& run) {
 
 bool Race::lend(const Loan& loan, Writer& piece, Run& run) {
   for (const size_t lane : lanes_by_turn()) {
-    try {
-      if (!won_) end_stages(lane, run);
-    } catch (const TooLarge&) {
-      if (!drop(lane)) throw;
-    }
+    if (!won_) end_stages(lane, run);
     Strategy* strategy = entrants_[lane].strategy.get();
     if (strategy == nullptr || !strategy->lend(loan)) continue;
     loans_[loan.number] = lane;
@@ -283,11 +283,13 @@ void Race::serve(Reader& piece, Writer& outcome, Run& run, double seconds) {
 }
 
 void Race::settle(uint64_t loan, Reader& outcome, Run& run) {
-  Entrant& entrant = entrants_[loans_.extract(loan).mapped()];
+  const size_t lane = loans_.extract(loan).mapped();
+  Entrant& entrant = entrants_[lane];
   if (!entrant.strategy) return;
   harvest_.add_representatives(outcome.matrix<int64_t>(system_.columns()));
   entrant.spent += 1e-6 * static_cast<double>(outcome.get<uint64_t>());
   entrant.strategy->read(outcome, loan, run);
+  end_stages(lane, run);
 }
 
 bool Race::abandon(uint64_t loan) { return drop(loans_.extract(loan).mapped()); }

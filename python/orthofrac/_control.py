@@ -113,9 +113,10 @@ class Control:
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
-        """Stops the clock."""
+        """Stops the clock, and the watch on memory."""
         since = time.monotonic()
-        yield
+        with contextlib.nullcontext() if self._watch is None else self._watch.paused():
+            yield
         self._start += time.monotonic() - since
 
     @contextlib.contextmanager

@@ -7,6 +7,7 @@ import numbers
 import os
 import re
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
@@ -97,6 +98,13 @@ class MemoryWatch:
         self.table = min(self._limit / 2, table_limit() if limit is None else total())
         """The most for one table. It may be copied as it grows."""
         self._held_at_start = _resident()
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """What the process takes meanwhile is not the call's."""
+        before = _resident()
+        yield
+        self._held_at_start += _resident() - before
 
     def complaint(self) -> str | None:
         taken = _resident() - self._held_at_start
