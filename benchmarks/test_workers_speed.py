@@ -12,7 +12,9 @@ from timing import Timing
 
 MEASURED, ESTIMATED = "Two workers beside one", "Estimated speed-up"
 CASES = {
-    "count of OA(24, 2^9, 2)": lambda **options: of.count_designs(of.Problem("2^9"), 24, **options),
+    "count of Latin squares of order 7": lambda **options: of.count_designs(
+        of.Problem("7^3"), 49, **options
+    ),
     "Hilbert orbits of the 4 × 4 sudoku": lambda **options: int(
         of.hilbert_orbits(of.sudoku(2), **options)[1].sum()
     ),
@@ -31,6 +33,13 @@ class Recording(Executor):
         return [f.result().seconds for f in self.futures if f.done() and not f.cancelled()]
 
 
+def idle_load():
+    """The scheduler's housekeeping takes this part of a core, with or without work."""
+    start = time.process_time()
+    time.sleep(3)
+    return (time.process_time() - start) / 3
+
+
 def on_dask(call, workers, folder):
     """The timing, the pieces' times, and the processor time of the caller and the scheduler."""
     addresses = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -41,11 +50,12 @@ def on_dask(call, workers, folder):
         distributed.Client(cluster) as client,
     ):
         of.count_designs(of.Problem("2^7"), 20, executor=client)  # the workers import the package
+        idle = idle_load()
         executor, start = Recording(client.get_executor()), time.process_time()
         timing = Timing.of(
             lambda: call(executor=executor, checkpoint=folder / "state", progress=False)
         )
-        return timing, executor.seconds(), time.process_time() - start
+        return timing, executor.seconds(), time.process_time() - start - idle * timing.seconds
 
 
 def file_pair(row, one, two):

@@ -22,7 +22,8 @@ constexpr double kDeepEven = 1.5;
 constexpr double kDeepGain = 12;
 /// A borrower works for some times as long as it took to rebuild the stage, unless that was brief.
 constexpr double kBriefSetUp = 0.02;
-constexpr double kWorkPerSetUp = 8;
+constexpr double kWorkPerSetUp = 4;
+constexpr double kLongestForSetUp = 20;
 /// Listing the orbits needs no digested elements, so run() digests them only to save memory.
 constexpr size_t kMostRawEntries = size_t{1} << 22;
 
@@ -270,8 +271,8 @@ void Race::serve(Reader& piece, Writer& outcome, Run& run, double seconds) {
   Strategy& strategy = *entrants_[read_lane(piece)].strategy;
   strategy.read(piece, kNoLoan, run);
   strategy.work(run, start);  // which builds what the tasks share
-  const Deadline pause =
-      after(std::max(seconds, kWorkPerSetUp * (seconds_since(start) - kBriefSetUp)));
+  const double worthwhile = kWorkPerSetUp * (seconds_since(start) - kBriefSetUp);
+  const Deadline pause = after(std::max(seconds, std::min(worthwhile, kLongestForSetUp)));
   while (true) {
     strategy.take_found(harvest_.raw());
     harvest_.digest(group_, run, Deadline::max());

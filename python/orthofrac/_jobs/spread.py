@@ -20,8 +20,8 @@ from .checkpoint import VERSION
 from .ledger import Ledger
 from .recipe import Recipe
 
-_SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 10.0  # seconds
-_SLICE_SHARE = 0.04
+_SHORTEST_SLICE, _LONGEST_SLICE = 0.2, 10.0  # seconds
+_SLICE_SHARE = 0.08
 """Of the time so far. When tasks run short, workers may wait one slice for more."""
 _BYTES_A_SECOND = 2e6
 """A large piece gets a longer slice, to be worth its journey."""
@@ -135,9 +135,9 @@ class Spread:
             self._ledger.job.settle(number, outcome.data, self._control)
         self._workers.append(outcome.worker)
         self._most_tasks = (
-            min(2 * self._most_tasks, 2**16)
+            min(4 * self._most_tasks, 2**16)
             if outcome.early
-            else max(self._most_tasks // 2, _FEWEST_TASKS)
+            else max(self._most_tasks * 7 // 8, _FEWEST_TASKS)
         )
 
 
