@@ -18,6 +18,9 @@ using Clock = std::chrono::steady_clock;
 using Deadline = Clock::time_point;
 
 Deadline after(double seconds);
+inline double seconds_since(Deadline start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
 
 struct Progress {
   const char* stage = "preparing";

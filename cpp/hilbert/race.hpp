@@ -51,6 +51,8 @@ class Race final : public Job {
   IntMatrix take_rest();
 
  private:
+  static constexpr double kLongestSlice = 0.25;  // seconds
+
   enum Lane : uint8_t { kCompletionLane, kSweepLane, kDescentLane, kDeepLane, kLanes };
   struct Entrant {
     std::unique_ptr<Strategy> strategy;  // null if it is out
@@ -78,7 +80,9 @@ class Race final : public Job {
   Group group_;
   std::array<Entrant, kLanes> entrants_;
   std::map<uint64_t, size_t> loans_;  // the lane of each
+  double last_piece_ = 0;             // seconds; as much is expected of each loan
   Harvest harvest_;
+  bool is_job_ = false;
   bool won_ = false;
 };
 
