@@ -53,6 +53,14 @@ def processes_in(folder):
     return found
 
 
+def eventually(holds):
+    for _ in range(3000):
+        if holds():
+            return True
+        time.sleep(0.01)
+    return False
+
+
 @pytest.fixture(autouse=True)
 def scratch(tmp_path, monkeypatch):
     """A temporary folder that must be empty, and out of use, after each test."""
@@ -144,13 +152,11 @@ def test_ctrl_c(call):
 @pytest.mark.parametrize("name", ["4ti2", "markov"])
 def test_a_killed_caller_leaves_nothing(name, scratch):
     with started(ENDLESS[name]) as process:
-        assert list(scratch.iterdir())
-        process.kill()
-    for _ in range(3000):
-        if not processes_in(scratch) and not list(scratch.iterdir()):
-            break
-        time.sleep(0.01)
-    assert not list(scratch.iterdir())
+        try:
+            assert eventually(lambda: list(scratch.iterdir()))
+        finally:
+            process.kill()
+    assert eventually(lambda: not processes_in(scratch) and not list(scratch.iterdir()))
 
 
 @on_linux
