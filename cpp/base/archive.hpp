@@ -54,6 +54,14 @@ class Writer {
   std::string bytes_;
 };
 
+/// What `write(value, out)` packs.
+template <class T, class Write>
+std::string bytes_of(const T& value, Write write) {
+  Writer out;
+  write(value, out);
+  return std::move(out).bytes();
+}
+
 /// Unpacks what a Writer packed. Throws Damaged where the bytes end early or a number is out of
 /// its range, so no length that they state is allocated unless they hold that much.
 class Reader {

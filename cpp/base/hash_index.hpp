@@ -4,7 +4,7 @@
 #include <cstring>
 #include <utility>
 
-#include "base/matrix.hpp"
+#include "base/integers.hpp"
 #include "base/random.hpp"
 
 namespace orthofrac {
@@ -79,6 +79,14 @@ inline uint64_t hash_bytes(const void* data, size_t size) {
   uint64_t tail = 0;
   for (; i < size; ++i) tail = (tail << 8) | bytes[i];
   return scramble(hash ^ tail);
+}
+
+/// A hash of `entry(j)` for j below `length`. That of a sum of vectors is the sum of theirs.
+template <class Entry>
+uint64_t linear_hash(size_t length, Entry entry) {
+  uint64_t hash = 0;
+  for (size_t j = 0; j < length; ++j) hash = (hash + low_bits(entry(j))) * 0x9e3779b97f4a7c15;
+  return hash;
 }
 
 /// Distinct vectors of machine integers, numbered in order of arrival.

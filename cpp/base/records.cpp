@@ -9,14 +9,12 @@ void sort_records(std::vector<const uint8_t*>& records, size_t bytes, Run& run) 
   const size_t size = records.size();
   const uint8_t** all = records.data();
   for (size_t width = kPart; width / 2 < size || width == kPart; width *= 2) {
-    run.for_each((size + width - 1) / width, [&](size_t part, size_t) {
+    run.for_each_range(size, width, [&](size_t begin, size_t end, size_t) {
       uint32_t comparisons = 0;
       const auto less = [&](const uint8_t* a, const uint8_t* b) {
         if (++comparisons % 65536 == 0) run.check();
         return std::memcmp(a, b, bytes) < 0;
       };
-      const size_t begin = part * width;
-      const size_t end = std::min(size, begin + width);
       if (width == kPart) {
         std::sort(all + begin, all + end, less);
       } else {

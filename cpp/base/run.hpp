@@ -17,6 +17,8 @@ namespace orthofrac {
 using Clock = std::chrono::steady_clock;
 using Deadline = Clock::time_point;
 
+inline constexpr double kForever = std::numeric_limits<double>::infinity();
+
 Deadline after(double seconds);
 inline double seconds_since(Deadline start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
@@ -29,7 +31,7 @@ struct Progress {
 };
 
 struct RunOptions {
-  double time_limit = std::numeric_limits<double>::infinity();  // seconds
+  double time_limit = kForever;  // seconds
   size_t threads = 1;
   double memory = 4e9;  // bytes that one table may take
   const Kernels* kernels = &best_kernels();
@@ -72,6 +74,14 @@ class Run {
 
   /// Runs `task(i, worker)` for every i below `count`.
   void for_each(size_t count, const std::function<void(size_t, size_t)>& task);
+
+  /// The same in stretches of `step`, as `task(begin, end, worker)`.
+  template <class Task>
+  void for_each_range(size_t count, size_t step, Task task) {
+    for_each((count + step - 1) / step, [&](size_t i, size_t worker) {
+      task(i * step, std::min(count, (i + 1) * step), worker);
+    });
+  }
 
  private:
   void serve(size_t worker);

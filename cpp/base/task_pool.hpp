@@ -25,9 +25,7 @@ using Packable = std::variant<Task, std::string>;
 template <class Task, class Write>
 std::string packed(const Packable<Task>& task, Write write) {
   if (const auto* bytes = std::get_if<std::string>(&task)) return *bytes;
-  Writer out;
-  write(std::get<Task>(task), out);
-  return std::move(out).bytes();
+  return bytes_of(std::get<Task>(task), write);
 }
 
 /// The tasks of a stage that are still to be done. Those that are lent stay until their outcome

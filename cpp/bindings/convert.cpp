@@ -10,10 +10,10 @@ Array widened(const SortedRows& basis, size_t columns, Run& run) {
   int64_t* out = array.mutable_data();
   const py::gil_scoped_release unlocked;
   const size_t step = (kEntriesPerTask / (columns + 1)) + 1;
-  run.grant(std::numeric_limits<double>::infinity());
-  run.for_each((count + step - 1) / step, [&](size_t task, size_t) {
+  run.grant(kForever);
+  run.for_each_range(count, step, [&](size_t begin, size_t end, size_t) {
     const auto copy = [&](const auto& rows) {
-      for (size_t i = task * step; i < std::min(count, (task + 1) * step); ++i) {
+      for (size_t i = begin; i < end; ++i) {
         std::copy_n(rows[basis.order[i]], columns, out + (i * columns));
       }
     };

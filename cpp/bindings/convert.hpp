@@ -63,7 +63,8 @@ auto released(py::handle control, Compute compute) {
 void bind_control(py::module_& module);
 void bind_jobs(py::module_& module);
 void bind_factorial(py::module_& module);
-void bind_bases(py::module_& module);
+void bind_hilbert(py::module_& module);
+void bind_markov(py::module_& module);
 void bind_classes(py::module_& module);
 void bind_construct(py::module_& module);
 void bind_fiber(py::module_& module);

@@ -10,6 +10,10 @@ namespace {
 /// How long Ctrl-C, a callback's error or a limit waits for the job to pause.
 constexpr double kPatience = 0.5;
 
+void note_stage(const Progress& progress, py::handle control) {
+  control.attr("enter")(progress.stage, progress.done, progress.total);
+}
+
 /// Returns what interrupted the job, if it could pause in time and is fit to be saved; or None.
 py::object advance(Job& job, double seconds, py::handle control) {
   RunOptions options = run_options(control);
@@ -29,9 +33,8 @@ py::object advance(Job& job, double seconds, py::handle control) {
   };
   Run run(std::move(options));
   unlocked([&] { job.advance(run, pause); });
-  const Progress progress = run.progress();
   if (interruption) return interruption->value();
-  control.attr("stage") = py::make_tuple(progress.stage, progress.done, progress.total);
+  note_stage(run.progress(), control);
   return py::none();
 }
 
@@ -67,7 +70,7 @@ void settle(Job& job, uint64_t loan, std::string_view outcome, py::handle contro
     job.settle(loan, in, run);
     return run.progress();
   });
-  control.attr("stage") = py::make_tuple(progress.stage, progress.done, progress.total);
+  note_stage(progress, control);
 }
 
 /// The distinct rows of some arrays of `bytes` columns, in increasing order.
@@ -83,8 +86,8 @@ ArrayOf<uint8_t> sorted_records(const std::vector<ArrayOf<uint8_t>>& arrays, siz
   ArrayOf<uint8_t> sorted({records.size(), bytes});
   uint8_t* out = sorted.mutable_data();
   unlocked([&] {
-    run.for_each((records.size() + kStep - 1) / kStep, [&](size_t task, size_t) {
-      for (size_t i = task * kStep; i < std::min(records.size(), (task + 1) * kStep); ++i) {
+    run.for_each_range(records.size(), kStep, [&](size_t begin, size_t end, size_t) {
+      for (size_t i = begin; i < end; ++i) {
         std::copy_n(records[i], bytes, out + (i * bytes));
       }
     });

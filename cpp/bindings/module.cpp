@@ -5,7 +5,8 @@ PYBIND11_MODULE(_core, module) {
   orthofrac::bindings::bind_control(module);
   orthofrac::bindings::bind_jobs(module);
   orthofrac::bindings::bind_factorial(module);
-  orthofrac::bindings::bind_bases(module);
+  orthofrac::bindings::bind_hilbert(module);
+  orthofrac::bindings::bind_markov(module);
   orthofrac::bindings::bind_classes(module);
   orthofrac::bindings::bind_construct(module);
   orthofrac::bindings::bind_fiber(module);

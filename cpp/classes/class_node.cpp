@@ -1,20 +1,16 @@
 #include "classes/class_node.hpp"
 
-#include <numeric>
-
 namespace orthofrac {
 namespace {
 
 enum class PartKind : uint8_t { kAll, kListed, kSearched };
 
-void write_design(const Fraction& design, Writer& out) { out.put(design.points, design.copies); }
-
 }  // namespace
 
-Fraction NodeArchive::read_design(Reader& in, size_t most_factors) const {
-  Fraction design{.points = in.get<Matrix<Point>>(), .copies = in.get<IntVector>()};
-  Reader::require(design.points.rows() == design.copies.size());
-  Reader::require(design.points.columns() <= most_factors);
+/// A design of the request's size that still lacks a factor.
+Fraction NodeArchive::read_design(Reader& in) const {
+  Fraction design = read_fraction(in);
+  Reader::require(design.points.columns() < request_.levels().size());
   int64_t left = request_.runs;
   for (size_t i = 0; i < design.copies.size(); left -= design.copies[i++]) {
     Reader::require(design.copies[i] > 0 && design.copies[i] <= left);
@@ -41,7 +37,7 @@ std::shared_ptr<Seen> NodeArchive::read_seen(Content content, Reader& in) {
 
 void NodeArchive::write(const std::shared_ptr<Parent>& parent, Content content, Writer& out) {
   parents_.write(out, parent, [&](const Parent& own) {
-    write_design(own.design, out);
+    write_fraction(own.design, out);
     out.put(own.order, own.generators);
     sets_.write(out, own.sets, [&](const LevelSets& sets) { out.put(sets.sets()); });
     write(own.children, content, out);
@@ -51,7 +47,7 @@ void NodeArchive::write(const std::shared_ptr<Parent>& parent, Content content, 
 std::shared_ptr<Parent> NodeArchive::read_parent(Content content, Reader& in) {
   return parents_.read(in, [&] {
     auto parent = std::make_shared<Parent>();
-    parent->design = read_design(in, request_.levels().size() - 1);
+    parent->design = read_design(in);
     parent->order = in.get<BigInt>();
     parent->generators = in.get<std::vector<Permutation>>();
     for (const Permutation& g : parent->generators) {
@@ -78,9 +74,7 @@ void NodeArchive::write(const ClassNode& node, Content content, Writer& out) {
     out.put(part->next, part->end);
   } else if (const auto* branch = std::get_if<Branch>(&node.part)) {
     kind(PartKind::kSearched);
-    Writer bytes;
-    write_branch(*branch, bytes);
-    out.put(std::move(bytes).bytes());
+    out.put(bytes_of(*branch, write_branch));
   } else if (const auto* bytes = std::get_if<std::string>(&node.part)) {
     kind(PartKind::kSearched);
     out.put(*bytes);
@@ -115,7 +109,7 @@ void NodeArchive::write_claims(Writer& out) {
     const std::shared_ptr<Seen> seen = seen_.objects()[i];
     out.put(seen->claims().size());
     for (const Claim& claim : seen->claims()) {
-      write_design(claim.canonical, out);
+      write_fraction(claim.canonical, out);
       out.put(claim.order);
       write(claim.next, Content::kWhole, out);
     }
@@ -126,7 +120,7 @@ void NodeArchive::read_claims(Reader& in, const std::function<void(Seen&, Claim)
   for (size_t i = 0; i < lent_seen_; ++i) {
     for (size_t left = in.count(); left > 0; --left) {
       // The factors of a finished design are in another order than the request's.
-      Claim claim{.canonical = {.points = in.get<Matrix<Point>>(), .copies = in.get<IntVector>()},
+      Claim claim{.canonical = read_fraction(in),
                   .order = in.get<BigInt>(),
                   .next = read_parent(Content::kWhole, in)};
       settle(*seen_.objects()[i], std::move(claim));

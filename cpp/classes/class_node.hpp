@@ -3,7 +3,7 @@
 #include "base/task_pool.hpp"
 #include "classes/factor_ranking.hpp"
 #include "classes/level_sets.hpp"
-#include "classes/repeats.hpp"
+#include "classes/seen.hpp"
 #include "fiber/branching.hpp"
 
 namespace orthofrac {
@@ -61,7 +61,7 @@ class NodeArchive {
  private:
   void write(const std::shared_ptr<Parent>& parent, Content content, Writer& out);
   std::shared_ptr<Parent> read_parent(Content content, Reader& in);
-  Fraction read_design(Reader& in, size_t most_factors) const;
+  Fraction read_design(Reader& in) const;
 
   const Request& request_;
   SharedTable<Parent> parents_;

@@ -1,5 +1,6 @@
 #include "classes/class_search.hpp"
 
+#include "classes/extension.hpp"
 #include "symmetry/orbit_partition.hpp"
 
 namespace orthofrac {
@@ -98,12 +99,9 @@ class ClassSearch::Step {
   }
 
   void operator()(Branch branch) {
-    const Propagator& propagator = parent_.search->propagator;
     space_.work -= kWorkPerStep / 2;
-    const auto solution = step(
-        std::move(branch), propagator, [&](const Box& box) { return propagator.choose(box); },
-        [](const Box&) { return false; },
-        [&](Branch next) { stack_.push_back({shared_, std::move(next)}); });
+    const auto solution = step(std::move(branch), parent_.search->propagator,
+                               [&](Branch next) { stack_.push_back({shared_, std::move(next)}); });
     if (solution && (!plain() || parent_.ranking->leads(solution->lower(), space_.ties))) {
       consider(solution->lower(), parent_.children.get());
     }
@@ -254,7 +252,7 @@ ClassSearch::ClassSearch(const Request& request, const ClassOptions& options, Cl
     if (!request.structure.plain()) seen_.push_back(std::make_shared<Seen>());
   }
   auto root = std::make_shared<Parent>();
-  root->design = {.points = {1, 0}, .copies = {request_.runs}};
+  root->design = without_factors(request_.runs);
   tree_.add({std::move(root), {}});
 }
 

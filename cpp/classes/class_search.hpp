@@ -4,6 +4,7 @@
 
 #include "base/tree_search.hpp"
 #include "classes/class_node.hpp"
+#include "classes/greatest_extension.hpp"
 #include "symmetry/canonical.hpp"
 
 namespace orthofrac {

@@ -101,7 +101,7 @@ SortedRows list_designs_as(const Request& request, const ClassOptions& options, 
     designs = all_images(classes, sizes, request, run);
   });
   if (complete) return designs;
-  run.grant(std::numeric_limits<double>::infinity());
+  run.grant(kForever);
   designs = sorted_rows(std::move(classes), points, run);
   designs.complete = false;
   return designs;

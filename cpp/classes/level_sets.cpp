@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "classes/extension.hpp"
+
 namespace orthofrac {
 namespace {
 

@@ -12,8 +12,6 @@ struct Request {
   /// A factor and one of its levels, by increasing factor.
   using Combination = std::vector<std::pair<size_t, int64_t>>;
 
-  static constexpr size_t kMostVariables = 8192;
-
   Structure structure;
   int64_t runs = 0;
   size_t strength = 0;
@@ -35,27 +33,5 @@ struct Request {
   /// The balanced sets that end in `factor`, without it. They imply all others that do.
   std::vector<FactorSet> partners(size_t factor) const;
 };
-
-/// The equations on the ways to add a factor to a design. Variable `i * levels + l` is the number
-/// of copies of distinct run i that get level l.
-struct Extension {
-  IntMatrix equations;
-  IntVector targets;
-  IntVector upper;
-};
-
-/// Appends the equations that say that a term is centred, with a column for each of `points`.
-void add_term_equations(const IntVector& levels, const int64_t* alpha, const Matrix<Point>& points,
-                        IntMatrix& equations);
-
-/// No variable exceeds `most_copies`.
-Extension extension_of(const Request& request, const Fraction& design, int64_t most_copies);
-
-/// The design that a solution stands for. Its runs keep their order.
-void extend(const Fraction& design, const int32_t* solution, size_t levels, Fraction& result);
-
-/// Numbers the combinations of some factors that each distinct run has, and says how many exist.
-size_t cells_of(const Fraction& design, const IntVector& levels, const FactorSet& factors,
-                std::vector<size_t>& cells);
 
 }  // namespace orthofrac

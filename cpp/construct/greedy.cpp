@@ -1,5 +1,6 @@
 #include "construct/greedy.hpp"
 
+#include "classes/extension.hpp"
 #include "classes/level_sets.hpp"
 #include "construct/random_design.hpp"
 
@@ -16,7 +17,7 @@ class Greedy {
   IntMatrix run() {
     while (work_ > 0 && found_.rows() == 0) {
       width_ = size_t{4} << random_.below(5);
-      grow({.points = {1, 0}, .copies = {request_.runs}}, nullptr);
+      grow(without_factors(request_.runs), nullptr);
     }
     return std::move(found_);
   }

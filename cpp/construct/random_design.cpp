@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "base/columns.hpp"
+#include "classes/extension.hpp"
 #include "fiber/bounded_search.hpp"
 
 namespace orthofrac {
@@ -15,39 +17,32 @@ std::optional<Fraction> random_extension(const Request& request, const Fraction&
   std::vector<size_t> place(n);
   std::iota(place.begin(), place.end(), size_t{0});
   random.shuffle(std::span(place));
-  IntMatrix equations(extension.equations.rows(), n);
-  Branch root{.box = Box(n)};
-  for (size_t v = 0; v < n; ++v) {
-    root.box.upper()[place[v]] = static_cast<int32_t>(extension.upper[v]);
-    for (size_t e = 0; e < equations.rows(); ++e)
-      equations[e][place[v]] = extension.equations[e][v];
-  }
-  const Propagator propagator(equations, extension.targets, root.box);
+  Box box(n);
+  for (size_t v = 0; v < n; ++v) box.upper()[place[v]] = static_cast<int32_t>(extension.upper[v]);
+  const Propagator propagator(scatter_columns(extension.equations, place, n), extension.targets,
+                              box);
   // The greatest values would pile the runs on few points, which seldom extends further. So the
   // copies of a run are spread evenly, give or take a random slack.
   const auto levels = static_cast<size_t>(request.levels()[factor]);
   const auto slack = static_cast<int64_t>(std::countr_zero(random.next()));
   for (size_t v = 0; v < n; ++v) {
     const int64_t even = (design.copies[v / levels] + levels - 1) / levels;
-    int32_t& upper = root.box.upper()[place[v]];
+    int32_t& upper = box.upper()[place[v]];
     upper = static_cast<int32_t>(std::min<int64_t>(upper, even + (slack * (1 + (even / 4)))));
   }
   std::optional<Fraction> result;
-  if (!propagator.propagate_all(root.box)) return result;
-  bounded_search(
-      std::move(root), propagator, steps, [&](const Box& box) { return propagator.choose(box); },
-      [&](const int32_t* shuffled) {
-        std::vector<int32_t> solution(n);
-        for (size_t v = 0; v < n; ++v) solution[v] = shuffled[place[v]];
-        extend(design, solution.data(), levels, result.emplace());
-        return false;
-      });
+  bounded_search(std::move(box), propagator, steps, [&](const int32_t* shuffled) {
+    std::vector<int32_t> solution(n);
+    for (size_t v = 0; v < n; ++v) solution[v] = shuffled[place[v]];
+    extend(design, solution.data(), levels, result.emplace());
+    return false;
+  });
   return result;
 }
 
 std::optional<Fraction> random_design(const Request& request, int64_t effort, Random& random,
                                       Run& run) {
-  std::vector<Fraction> stages{{.points = {1, 0}, .copies = {request.runs}}};
+  std::vector<Fraction> stages{without_factors(request.runs)};
   while (stages.size() <= request.levels().size()) {
     run.check();
     const int64_t allowed = 1000 + (20 * static_cast<int64_t>(stages.back().copies.size()));

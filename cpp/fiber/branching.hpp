@@ -77,4 +77,12 @@ std::optional<Box> step(Branch branch, const Propagator& propagator, Choose choo
   return std::nullopt;
 }
 
+/// The same, with the propagator's choice of variable and no further pruning.
+template <class Push>
+std::optional<Box> step(Branch branch, const Propagator& propagator, Push push) {
+  return step(
+      std::move(branch), propagator, [&](const Box& box) { return propagator.choose(box); },
+      [](const Box&) { return false; }, push);
+}
+
 }  // namespace orthofrac

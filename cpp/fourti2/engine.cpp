@@ -3,7 +3,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "fourti2/job.hpp"
+#include "base/columns.hpp"
+#include "fourti2/process.hpp"
 #include "hilbert/cone.hpp"
 #include "lattice/kernel.hpp"
 
@@ -52,13 +53,13 @@ IntMatrix solve(const IntMatrix& equations, const IntMatrix& upper, bool hilbert
     if (kernel<BigInt>(equations, {}, run).rows() == 0) return {0, n};
   }
 
-  Job job;
-  job.write("mat", equations);
+  Process process;
+  process.write("mat", equations);
   if (std::ranges::any_of(upper.entries(), [](int64_t u) { return u != kUnbounded; })) {
-    job.write("ub", upper, true);
+    process.write("ub", upper, true);
   }
-  job.execute(worker, hilbert ? "hilbert" : "markov", gmp, run);
-  IntMatrix answer = job.read(hilbert ? "hil" : "mar", n, run);
+  process.execute(worker, hilbert ? "hilbert" : "markov", gmp, run);
+  IntMatrix answer = process.read(hilbert ? "hil" : "mar", n, run);
   const auto negative = [](int64_t entry) { return entry < 0; };
   if (!solves(equations, answer, run) ||
       (hilbert && std::ranges::any_of(answer.entries(), negative))) {
@@ -82,12 +83,10 @@ System with_degree_column(System system, Run& run) {
       return system;
     }
   }
-  IntMatrix wider(system.equations.rows(), n + 1);
-  for (size_t i = 0; i < wider.rows(); ++i) std::copy_n(system.equations[i], n, wider[i]);
-  int64_t* degree = wider.append();
+  system.equations = with_width(system.equations, n + 1);
+  int64_t* degree = system.equations.append();
   std::fill_n(degree, system.counted, 1);
   degree[n] = -1;
-  system.equations = std::move(wider);
   system.upper.push_back(system.max_degree);
   return system;
 }
@@ -104,20 +103,10 @@ IntMatrix hilbert_basis(const System& system, const std::string& worker, Run& ru
       return {0, system.columns()};  // the degree is zero
     }
   }
-  IntMatrix equations(bounded.equations.rows(), kept.size());
   IntMatrix upper(1, kept.size());
-  for (size_t k = 0; k < kept.size(); ++k) {
-    upper[0][k] = bounded.upper[kept[k]];
-    for (size_t i = 0; i < equations.rows(); ++i) equations[i][k] = bounded.equations[i][kept[k]];
-  }
-  const IntMatrix answer = solve(equations, upper, true, worker, run);
-  IntMatrix basis(answer.rows(), system.columns());
-  for (size_t i = 0; i < answer.rows(); ++i) {
-    for (size_t k = 0; k < kept.size() && kept[k] < basis.columns(); ++k) {
-      basis[i][kept[k]] = answer[i][k];
-    }
-  }
-  return basis;
+  for (size_t k = 0; k < kept.size(); ++k) upper[0][k] = bounded.upper[kept[k]];
+  const IntMatrix answer = solve(select_columns(bounded.equations, kept), upper, true, worker, run);
+  return with_width(scatter_columns(answer, kept, bounded.columns()), system.columns());
 }
 
 IntMatrix markov_basis(const IntMatrix& equations, const std::string& worker, Run& run) {

@@ -9,7 +9,6 @@ namespace {
 /// After the time limit, this many seconds go into gathering a partial result.
 constexpr double kGrace = 0.1;
 constexpr size_t kMostPartial = 100'000;
-constexpr double kNoLimit = std::numeric_limits<double>::infinity();
 
 /// Calls `use` with the rows as bytes if they fit.
 template <class Use>
@@ -31,7 +30,7 @@ SortedRows representatives(Matrix<T> rows, const Group& group, const System& sys
   } catch (const OutOfTime&) {
     if (!partial) throw;
   }
-  if (partial) run.grant(kNoLimit);
+  if (partial) run.grant(kForever);
   RowSet<T> distinct(rows.columns());
   std::vector<BigInt> distinct_sizes;
   for (size_t i = 0; i < rows.rows(); ++i) {
@@ -71,7 +70,7 @@ SortedRows finish(const Race& race, const IntMatrix& found, bool partial, Run& r
       return representatives(std::move(rows), race.group(), system, partial, run);
     }
     if (!partial) return expanded(rows, race.group(), system, run);
-    run.grant(kNoLimit);
+    run.grant(kForever);
     return expanded(rows, Group(system.columns()), system, run);
   });
 }

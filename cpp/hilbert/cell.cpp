@@ -1,7 +1,6 @@
 #include "hilbert/cell.hpp"
 
-#include <numeric>
-
+#include "base/columns.hpp"
 #include "hilbert/completion.hpp"
 #include "lattice/kernel.hpp"
 
@@ -53,8 +52,8 @@ class ShiftedCell final : public Strategy {
       if (bound != kUnbounded) bound -= by;
       return bound >= 0;
     };
-    IntMatrix shifted(cone_.basis.rows() + 1, n_ + 1);
-    for (size_t i = 0; i < cone_.basis.rows(); ++i) std::copy_n(cone_.basis[i], n_, shifted[i + 1]);
+    IntMatrix shifted(1, n_ + 1);
+    shifted.append(with_width(cone_.basis, n_ + 1));
     for (size_t j = 0; j < n_; ++j) {
       shifted[0][j] = -corner_[j];
       if (!lower(bounds.upper[j], corner_[j]) || !lower(bounds.max_degree, corner_[j])) return;

@@ -1,5 +1,6 @@
 #include "hilbert/echelon.hpp"
 
+#include "base/columns.hpp"
 #include "lattice/kernel.hpp"
 
 namespace orthofrac {
@@ -10,11 +11,9 @@ namespace {
 template <class Z>
 Echelon<Z> with_degree(const Matrix<Z>& basis, const System& system) {
   const size_t n = basis.columns();
-  Echelon<Z> result{.rows = {basis.rows(), n + 1}, .columns = {}, .upper = system.upper};
+  Echelon<Z> result{.rows = with_width(basis, n + 1), .columns = {}, .upper = system.upper};
   result.upper.push_back(system.max_degree);
-  for (size_t i = 0; i < basis.rows(); ++i) {
-    std::copy_n(basis[i], n, result.rows[i]);
-    if (system.max_degree == kUnbounded) continue;
+  for (size_t i = 0; i < basis.rows() && system.max_degree != kUnbounded; ++i) {
     for (size_t j = 0; j < system.counted; ++j) {
       result.rows[i][n] = add_product(result.rows[i][n], Z{1}, basis[i][j]);
     }
@@ -40,11 +39,8 @@ template <class Z>
 Echelon<Z> echelon(const Matrix<Z>& basis, const System& system, Run& run) {
   auto [rest, columns, upper] = with_degree(basis, system);
   const Matrix<Z> rows = hermite_form(std::move(rest), columns, run);
-  Echelon<Z> result{.rows = {rows.rows(), columns.size()}, .columns = columns, .upper = {}};
-  for (size_t j = 0; j < columns.size(); ++j) {
-    result.upper.push_back(upper[columns[j]]);
-    for (size_t i = 0; i < rows.rows(); ++i) result.rows[i][j] = rows[i][columns[j]];
-  }
+  Echelon<Z> result{.rows = select_columns(rows, columns), .columns = columns, .upper = {}};
+  for (const size_t j : columns) result.upper.push_back(upper[j]);
   return result;
 }
 

@@ -52,9 +52,7 @@ typename Lift<T>::Norm Lift<T>::norm_of(const T* vector) const {
 
 template <class T>
 uint64_t Lift<T>::hash_of(const T* vector) const {
-  uint64_t hash = 0;
-  for (size_t j = 0; j <= lifted_; ++j) hash = (hash + low_bits(vector[j])) * 0x9e3779b97f4a7c15;
-  return hash;
+  return linear_hash(lifted_ + 1, [vector](size_t j) { return vector[j]; });
 }
 
 template <class T>
@@ -199,9 +197,8 @@ void Lift<T>::pair_batch(size_t side, Run& run) {
   const size_t end =
       partners == 0 ? own.members.size() : std::min(own.members.size(), begin + kBatch);
   if (run.threads() > 1 && (end - begin) * partners >= kParallelPairs) {
-    run.for_each((end - begin + kTask - 1) / kTask, [&](size_t task, size_t worker) {
-      const size_t first = begin + (task * kTask);
-      for (size_t i = first; i < std::min(end, first + kTask); ++i) {
+    run.for_each_range(end - begin, kTask, [&](size_t first, size_t last, size_t worker) {
+      for (size_t i = begin + first; i < begin + last; ++i) {
         pair(side, own.members[i], partners, spaces_[worker], run.kernels());
       }
     });

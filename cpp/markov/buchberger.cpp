@@ -82,13 +82,6 @@ class Buchberger {
     }
   }
 
-  template <class Entry>
-  uint64_t hash(Entry entry) const {
-    uint64_t sum = 0;
-    for (size_t j = 0; j < k_; ++j) sum = (sum + low_bits(entry(j))) * 0x9e3779b97f4a7c15;
-    return sum;
-  }
-
   /// The positive part leads: the next column, and then the graded ones in reverse, decide.
   void orient(T* move) const {
     size_t j = std::min(k_, n_ - 1);
@@ -99,7 +92,7 @@ class Buchberger {
   void wait(const T* move) {
     Level& level = waiting_[grading_(move)];
     if (level.moves.rows() == 0) level.moves = {0, n_};
-    const uint64_t code = hash([move](size_t j) { return move[j]; });
+    const uint64_t code = linear_hash(k_, [move](size_t j) { return move[j]; });
     const auto same = [&](size_t i) { return std::equal(move, move + k_, level.moves[i]); };
     if (level.index.find(code, same) != HashIndex::kAbsent) return;
     level.index.insert(code, level.moves.rows());
@@ -166,7 +159,7 @@ class Buchberger {
     };
     HashIndex by_lead;
     const auto lead_hash = [&](const T* move) {
-      return hash([move](size_t j) { return positive_part(move[j]); });
+      return linear_hash(k_, [move](size_t j) { return positive_part(move[j]); });
     };
     const auto same_lead = [&](const T* move) {
       return by_lead.find(lead_hash(move), [&](size_t j) { return same_side(move, moves[j]); });

@@ -1,8 +1,8 @@
 #include "markov/lifting.hpp"
 
-#include <numeric>
 #include <variant>
 
+#include "base/columns.hpp"
 #include "lattice/kernel.hpp"
 #include "lattice/positive.hpp"
 #include "markov/buchberger.hpp"
@@ -10,15 +10,6 @@
 
 namespace orthofrac {
 namespace {
-
-template <class T>
-Matrix<T> select_columns(const Matrix<T>& matrix, const std::vector<size_t>& columns) {
-  Matrix<T> result(matrix.rows(), columns.size());
-  for (size_t i = 0; i < matrix.rows(); ++i) {
-    for (size_t j = 0; j < columns.size(); ++j) result[i][j] = matrix[i][columns[j]];
-  }
-  return result;
-}
 
 /// A Markov basis for ever more columns.
 ///
@@ -30,9 +21,7 @@ class MarkovLifting {
   MarkovLifting(const Matrix<BigInt>& basis, std::vector<size_t> bounded,
                 const std::vector<Limit>& limits, Run& run)
       : extra_(basis.columns()), left_(std::move(bounded)), limits_(limits), run_(run) {
-    Matrix<BigInt> padded(basis.rows(), extra_ + 1);
-    for (size_t i = 0; i < basis.rows(); ++i) std::copy_n(basis[i], extra_, padded[i]);
-    basis_ = hermite_form(std::move(padded), left_, run);
+    basis_ = hermite_form(with_width(basis, extra_ + 1), left_, run);
     const size_t rank = basis_.rows();
     lifted_.assign(left_.data(), left_.data() + rank);
     std::erase_if(left_, [&](size_t j) { return std::ranges::count(lifted_, j) > 0; });
@@ -70,9 +59,7 @@ class MarkovLifting {
       moves.filter([limits = local_limits()](const T* move) { return within(limits, move); });
       return minimal_moves(moves, Grading<T>(weights), run_);
     });
-    std::vector<size_t> columns(extra_);
-    std::iota(columns.begin(), columns.end(), size_t{0});
-    return std::visit([&](const auto& moves) { return to_int64(select_columns(moves, columns)); },
+    return std::visit([&](const auto& moves) { return to_int64(with_width(moves, extra_)); },
                       moves_);
   }
 
@@ -131,11 +118,7 @@ class MarkovLifting {
     const auto attempt = [&]<class T>() {
       const Matrix<T> changed = change(std::visit(
           [&](const auto& moves) { return stored<T>(select_columns(moves, order)); }, moves_));
-      Matrix<T> moves(changed.rows(), extra_ + 1);
-      for (size_t i = 0; i < changed.rows(); ++i) {
-        for (size_t j = 0; j < order.size(); ++j) moves[i][order[j]] = changed[i][j];
-      }
-      moves_ = std::move(moves);
+      moves_ = scatter_columns(changed, order, extra_ + 1);
     };
     try {
       attempt.template operator()<int8_t>();

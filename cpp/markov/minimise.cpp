@@ -132,11 +132,7 @@ Matrix<int8_t> minimal_images(const Matrix<int8_t>& moves, const Group& group, R
     OrbitUnion<int8_t> orbits(group, run);
     for (const size_t i : rows) {
       run.check();
-      if (orbits.contains(moves[i]) || !minimiser.needs(moves[i])) continue;
-      std::vector<int8_t> move(moves[i], moves[i] + n);
-      orbits.add(move.data());
-      negate(move.data(), n);
-      orbits.add(move.data());
+      if (!orbits.contains(moves[i]) && minimiser.needs(moves[i])) orbits.add_both_signs(moves[i]);
     }
     Matrix<int8_t> images = std::move(orbits).rows();
     images.filter([n](const int8_t* move) {

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "base/support.hpp"
-#include "base/vectors.hpp"
 #include "lattice/kernel.hpp"
 #include "markov/lifting.hpp"
 #include "markov/minimise.hpp"
@@ -50,12 +49,10 @@ Matrix<int8_t> face_moves(const IntMatrix& basis, std::vector<size_t> order, siz
 }
 
 /// The orbits, in both signs, of the leading moves, until there are enough.
-Matrix<int8_t> leading_orbits(Matrix<int8_t> moves, const Group& group, Run& run) {
+Matrix<int8_t> leading_orbits(const Matrix<int8_t>& moves, const Group& group, Run& run) {
   OrbitUnion<int8_t> orbits(group, run);
   for (size_t i = 0; i < moves.rows() && orbits.size() < kKnownMoves; ++i) {
-    orbits.add(moves[i]);
-    negate(moves[i], moves.columns());
-    orbits.add(moves[i]);
+    orbits.add_both_signs(moves[i]);
   }
   return std::move(orbits).rows();
 }

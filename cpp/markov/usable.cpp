@@ -1,5 +1,6 @@
 #include "markov/usable.hpp"
 
+#include "base/columns.hpp"
 #include "fiber/bounded_search.hpp"
 #include "lattice/kernel.hpp"
 #include "symmetry/greatest_image.hpp"
@@ -13,11 +14,8 @@ constexpr int64_t kStepsPerOrbit = 20'000;
 /// The symmetries of the cone over the fiber, which has one more column.
 Group fiber_group(const IntMatrix& equations, const IntVector& targets, Run& run) {
   const size_t n = equations.columns();
-  IntMatrix cone(equations.rows(), n + 1);
-  for (size_t e = 0; e < cone.rows(); ++e) {
-    std::copy_n(equations[e], n, cone[e]);
-    cone[e][n] = -targets[e];
-  }
+  IntMatrix cone = with_width(equations, n + 1);
+  for (size_t e = 0; e < cone.rows(); ++e) cone[e][n] = -targets[e];
   IntVector colours(n + 1);
   colours[n] = 1;
   try {
@@ -51,14 +49,11 @@ IntMatrix usable_moves(IntMatrix moves, const IntMatrix& equations, const IntVec
   run.for_each(orbits.size(), [&](size_t i, size_t) {
     const int64_t* need = orbits.rows()[i];
     if (*std::max_element(need, need + n) > most) return;
-    Branch root{.box = whole};
-    std::copy_n(need, n, root.box.lower());
+    Box box = whole;
+    std::copy_n(need, n, box.lower());
     int64_t steps = kStepsPerOrbit;
-    usable[i] = propagator.propagate_all(root.box) &&
-                bounded_search(
-                    std::move(root), propagator, steps,
-                    [&](const Box& box) { return propagator.choose(box); },
-                    [](const int32_t*) { return false; }) != Searched::kWhole;
+    const auto stop = [](const int32_t*) { return false; };
+    usable[i] = bounded_search(std::move(box), propagator, steps, stop) != Searched::kWhole;
   });
   size_t row = 0;
   moves.filter([&](const int64_t*) { return usable[orbit_of[row++]] != 0; });

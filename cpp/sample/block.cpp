@@ -3,6 +3,8 @@
 #include <map>
 #include <utility>
 
+#include "classes/extension.hpp"
+
 namespace orthofrac {
 
 Block::Block(const Request& request, const std::vector<FactorSet>& balanced, const Fraction& design,

@@ -89,15 +89,11 @@ class Gibbs {
 
   template <class Visit>
   static bool search(const Block& block, Box box, int64_t steps, Visit visit) {
-    const Propagator& propagator = block.propagator();
-    propagator.propagate_all(box);
-    return bounded_search(
-               {.box = std::move(box)}, propagator, steps,
-               [&](const Box& open) { return propagator.choose(open); },
-               [&](const int32_t* solution) {
-                 visit(solution);
-                 return true;
-               }) == Searched::kWhole;
+    const auto go_on = [&](const int32_t* solution) {
+      visit(solution);
+      return true;
+    };
+    return bounded_search(std::move(box), block.propagator(), steps, go_on) == Searched::kWhole;
   }
 
   /// Mostly one or two factors, and two or three levels of each. It does not look at the design.

@@ -1,5 +1,6 @@
 #include "sample/exact.hpp"
 
+#include "base/columns.hpp"
 #include "classes/class_search.hpp"
 #include "symmetry/canonical.hpp"
 
@@ -31,12 +32,9 @@ Sampled sample_exactly(const Request& request, uint64_t budget, uint64_t seed,
   std::vector<WeightedClass> classes;
   std::mutex mutex;
   const auto keep = [&](const Fraction& canonical, const BigInt& order, size_t) {
-    WeightedClass found{.design = canonical, .size = whole / order};
-    for (size_t i = 0; i < canonical.copies.size(); ++i) {
-      for (size_t j = 0; j < request.columns.size(); ++j) {
-        found.design.points[i][j] = canonical.points[i][request.columns[j]];
-      }
-    }
+    WeightedClass found{.design = {.points = select_columns(canonical.points, request.columns),
+                                   .copies = canonical.copies},
+                        .size = whole / order};
     const std::scoped_lock lock(mutex);
     classes.push_back(std::move(found));
     run.require_memory(

@@ -2,6 +2,7 @@
 
 #include "base/hash_index.hpp"
 #include "base/run.hpp"
+#include "base/vectors.hpp"
 #include "symmetry/group.hpp"
 
 namespace orthofrac {
@@ -24,6 +25,14 @@ class OrbitUnion {
     if (!set_.insert(vector).second) return false;
     close(vector, 0);
     return true;
+  }
+
+  /// Adds the orbits of a move and of its negative.
+  void add_both_signs(const T* move) {
+    std::vector<T> negative(move, move + images_.columns());
+    negate(negative.data(), negative.size());
+    add(move);
+    add(negative.data());
   }
 
   bool contains(const T* vector) const { return set_.contains(vector); }

@@ -1,8 +1,5 @@
 #include "symmetry/structure.hpp"
 
-#include "base/hash_index.hpp"
-#include "base/integers.hpp"
-
 namespace orthofrac {
 namespace {
 
@@ -14,20 +11,6 @@ uint64_t colour_of(int64_t value, VertexKind kind) {
 }
 
 }  // namespace
-
-Fraction fraction_of(const IntMatrix& runs) {
-  auto [points, copies] = distinct_rows(runs);
-  return {.points = converted<Point>(points), .copies = std::move(copies)};
-}
-
-IntMatrix runs_of(const Fraction& design) {
-  IntMatrix runs(0, design.points.columns());
-  for (size_t i = 0; i < design.copies.size(); ++i) {
-    for (int64_t copy = 0; copy < design.copies[i]; ++copy)
-      std::ranges::copy(design.points.row(i), runs.append());
-  }
-  return runs;
-}
 
 Structure::Structure(IntVector levels, const IntVector& marks, const std::vector<Edge>& edges)
     : levels_(std::move(levels)) {

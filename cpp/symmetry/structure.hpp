@@ -2,18 +2,9 @@
 
 #include <compare>
 
-#include "symmetry/group.hpp"
+#include "symmetry/fraction.hpp"
 
 namespace orthofrac {
-
-/// A design as its distinct runs, and the number of copies of each.
-struct Fraction {
-  Matrix<Point> points;
-  IntVector copies;
-};
-
-Fraction fraction_of(const IntMatrix& runs);
-IntMatrix runs_of(const Fraction& design);
 
 /// A coloured graph whose automorphisms are a problem's group. Its vertices are the factors, then
 /// each factor's levels, then "marks" that stand for the conditions which break the symmetry.

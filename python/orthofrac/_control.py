@@ -158,10 +158,14 @@ class Control:
             partial,
         )
 
-    def report(self, stage: str, done: int, total: int) -> None:
-        """Called by the core, a few times a second."""
+    def enter(self, stage: str, done: int, total: int) -> None:
+        """Notes where the work stands, for the next report."""
         if stage != "preparing":  # as each slice of a job begins by saying
             self.stage = stage, done, total
+
+    def report(self, stage: str, done: int, total: int) -> None:
+        """Called by the core, a few times a second."""
+        self.enter(stage, done, total)
         stage, done, total = self.stage
         progress = Progress(stage, done, total or None, time.monotonic() - self._start)
         if callable(self._progress):

@@ -10,14 +10,14 @@ namespace orthofrac::fourti2 {
 
 /// One run of the worker program in a private folder. The destructor ends the process, waits for
 /// it and removes the folder.
-class Job {
+class Process {
  public:
-  Job();
-  Job(const Job&) = delete;
-  Job& operator=(const Job&) = delete;
-  Job(Job&&) = delete;
-  Job& operator=(Job&&) = delete;
-  ~Job();
+  Process();
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  Process(Process&&) = delete;
+  Process& operator=(Process&&) = delete;
+  ~Process();
 
   /// Writes one of 4ti2's input files. Given `bounds`, kUnbounded is written as "no bound".
   void write(const char* suffix, const IntMatrix& matrix, bool bounds = false) const;

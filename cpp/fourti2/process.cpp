@@ -1,4 +1,4 @@
-#include "fourti2/job.hpp"
+#include "fourti2/process.hpp"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -27,7 +27,7 @@ namespace {
 
 }  // namespace
 
-Job::Job() {
+Process::Process() {
   std::error_code error;
   const std::filesystem::path temporary = std::filesystem::temp_directory_path(error);
   if (error) fail("4ti2 needs a temporary folder, and TMPDIR names none", error.value());
@@ -36,10 +36,10 @@ Job::Job() {
   folder_ = name;
 }
 
-Job::~Job() {
+Process::~Process() {
   if (socket_ >= 0) {
-    shutdown(socket_,
-             SHUT_RDWR);  // a fork of this process may hold a copy, so closing is not enough
+    // A fork of this process may hold a copy, so closing is not enough.
+    shutdown(socket_, SHUT_RDWR);
     close(socket_);
   }
   while (process_ > 0 && waitpid(process_, nullptr, 0) < 0 && errno == EINTR) {
@@ -48,7 +48,7 @@ Job::~Job() {
   std::filesystem::remove_all(folder_, ignored);
 }
 
-void Job::write(const char* suffix, const IntMatrix& matrix, bool bounds) const {
+void Process::write(const char* suffix, const IntMatrix& matrix, bool bounds) const {
   std::string text = std::to_string(matrix.rows()) + ' ' + std::to_string(matrix.columns()) + '\n';
   for (const int64_t entry : matrix.entries()) {
     text += bounds && entry == kUnbounded ? "*" : std::to_string(entry);
@@ -60,7 +60,7 @@ void Job::write(const char* suffix, const IntMatrix& matrix, bool bounds) const 
   if (!file) fail("cannot write 4ti2's input in " + folder_.string(), errno);
 }
 
-void Job::spawn(std::vector<std::string> arguments) {
+void Process::spawn(std::vector<std::string> arguments) {
   std::array<int, 2> ends{};
 #ifdef SOCK_CLOEXEC
   constexpr int kType = SOCK_STREAM | SOCK_CLOEXEC;
@@ -98,7 +98,7 @@ void Job::spawn(std::vector<std::string> arguments) {
   process_ = process;
 }
 
-void Job::execute(const std::string& worker, const char* task, bool gmp, Run& run) {
+void Process::execute(const std::string& worker, const char* task, bool gmp, Run& run) {
   run.report("running 4ti2", 0);
   spawn({worker, folder_, task, gmp ? "gmp" : "64"});
   pollfd answer{.fd = socket_, .events = POLLIN, .revents = 0};
@@ -115,7 +115,7 @@ void Job::execute(const std::string& worker, const char* task, bool gmp, Run& ru
   }
 }
 
-IntMatrix Job::read(const char* suffix, size_t columns, Run& run) const {
+IntMatrix Process::read(const char* suffix, size_t columns, Run& run) const {
   std::ifstream file((folder_ / "job").replace_extension(suffix));
   std::string word;
   const auto next = [&] {

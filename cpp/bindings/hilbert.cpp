@@ -3,10 +3,6 @@
 #include "bindings/convert.hpp"
 #include "fourti2/engine.hpp"
 #include "hilbert/basis.hpp"
-#include "markov/basis.hpp"
-#include "markov/spanning.hpp"
-#include "markov/symmetric.hpp"
-#include "markov/usable.hpp"
 
 namespace orthofrac::bindings {
 namespace {
@@ -60,22 +56,9 @@ py::tuple conclude_race(Race& race, const Array& array, bool complete, py::handl
                    race.system(), run);
 }
 
-/// With `targets`, the moves of one fiber, in which no entry exceeds `most`.
-Array markov(const Array& array, const std::optional<IntVector>& targets, int64_t most,
-             const std::optional<std::string>& worker, py::handle control) {
-  const IntMatrix equations = to_matrix(array);
-  return to_array(released(control, [&](Run& run) {
-    if (!targets)
-      return worker ? fourti2::markov_basis(equations, *worker, run) : markov_basis(equations, run);
-    IntMatrix moves = worker ? fourti2::markov_basis(equations, *worker, run)
-                             : truncated_markov_basis(equations, *targets, run);
-    return usable_moves(std::move(moves), equations, *targets, most, run);
-  }));
-}
-
 }  // namespace
 
-void bind_bases(py::module_& module) {
+void bind_hilbert(py::module_& module) {
   py::enum_<Method>(module, "Method")
       .value("all", Method::kAll)
       .value("completion", Method::kCompletion)
@@ -93,17 +76,6 @@ void bind_bases(py::module_& module) {
       .def("take_results", [](Race& race) { return std::vector{to_array(race.take_results())}; })
       .def("conclude", conclude_race);
   module.def("hilbert", hilbert);
-  module.def("markov", markov);
-  module.def("symmetric_markov", [](const Array& array, bool eager, py::handle control) {
-    const IntMatrix equations = to_matrix(array);
-    auto moves =
-        released(control, [&](Run& run) { return symmetric_markov_basis(equations, eager, run); });
-    return moves ? std::optional(to_array(std::move(*moves))) : std::nullopt;
-  });
-  module.def("connecting_moves", [](const Array& array, py::handle control) {
-    const IntMatrix designs = to_matrix(array);
-    return to_array(released(control, [&](Run& run) { return connecting_moves(designs, run); }));
-  });
 }
 
 }  // namespace orthofrac::bindings

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "base/matrix.hpp"
+
+namespace orthofrac {
+
+/// Column j of the result is column `columns[j]` of the matrix.
+template <class T>
+Matrix<T> select_columns(const Matrix<T>& matrix, const std::vector<size_t>& columns) {
+  Matrix<T> result(matrix.rows(), columns.size());
+  for (size_t i = 0; i < matrix.rows(); ++i) {
+    for (size_t j = 0; j < columns.size(); ++j) result[i][j] = matrix[i][columns[j]];
+  }
+  return result;
+}
+
+/// The reverse: column j goes to column `columns[j]` of `width`, and the others are zero.
+template <class T>
+Matrix<T> scatter_columns(const Matrix<T>& matrix, const std::vector<size_t>& columns,
+                          size_t width) {
+  Matrix<T> result(matrix.rows(), width);
+  for (size_t i = 0; i < matrix.rows(); ++i) {
+    for (size_t j = 0; j < columns.size(); ++j) result[i][columns[j]] = matrix[i][j];
+  }
+  return result;
+}
+
+/// Drops the last columns, or appends columns of zeros.
+template <class T>
+Matrix<T> with_width(const Matrix<T>& matrix, size_t width) {
+  Matrix<T> result(matrix.rows(), width);
+  for (size_t i = 0; i < matrix.rows(); ++i) {
+    std::copy_n(matrix[i], std::min(width, matrix.columns()), result[i]);
+  }
+  return result;
+}
+
+}  // namespace orthofrac

@@ -1,0 +1,42 @@
+#include <optional>
+
+#include "bindings/convert.hpp"
+#include "fourti2/engine.hpp"
+#include "markov/basis.hpp"
+#include "markov/spanning.hpp"
+#include "markov/symmetric.hpp"
+#include "markov/usable.hpp"
+
+namespace orthofrac::bindings {
+namespace {
+
+/// With `targets`, the moves of one fiber, in which no entry exceeds `most`.
+Array markov(const Array& array, const std::optional<IntVector>& targets, int64_t most,
+             const std::optional<std::string>& worker, py::handle control) {
+  const IntMatrix equations = to_matrix(array);
+  return to_array(released(control, [&](Run& run) {
+    if (!targets)
+      return worker ? fourti2::markov_basis(equations, *worker, run) : markov_basis(equations, run);
+    IntMatrix moves = worker ? fourti2::markov_basis(equations, *worker, run)
+                             : truncated_markov_basis(equations, *targets, run);
+    return usable_moves(std::move(moves), equations, *targets, most, run);
+  }));
+}
+
+}  // namespace
+
+void bind_markov(py::module_& module) {
+  module.def("markov", markov);
+  module.def("symmetric_markov", [](const Array& array, bool eager, py::handle control) {
+    const IntMatrix equations = to_matrix(array);
+    auto moves =
+        released(control, [&](Run& run) { return symmetric_markov_basis(equations, eager, run); });
+    return moves ? std::optional(to_array(std::move(*moves))) : std::nullopt;
+  });
+  module.def("connecting_moves", [](const Array& array, py::handle control) {
+    const IntMatrix designs = to_matrix(array);
+    return to_array(released(control, [&](Run& run) { return connecting_moves(designs, run); }));
+  });
+}
+
+}  // namespace orthofrac::bindings
