@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _core
+from ._arguments import PathLike
 from ._conditions import Conditions, normal_form
 from ._control import Control, ProgressOption
 from ._errors import IncompleteError, MemoryLimitError
-from ._files.text import PathLike
 from ._isomorphism import canonical_runs
 from ._jobs.drive import Driver
 from ._jobs.recipe import Recipe
@@ -130,8 +130,8 @@ def isomorphism_series(
         raise ValueError("a series needs a problem with a strength and no other conditions")
     levels, strength = problem.levels, conditions.strength
     counts = range(max(strength, 1), len(levels) + 1)
-    prefixes = (Conditions(levels[:k], strength, (), {}, ()) for k in counts)
-    possible = [c for c in prefixes if runs % c.size_step() == 0 and runs >= c.rao_bound()]
+    prefixes = (Conditions(levels[:k], strength) for k in counts)
+    possible = [c for c in prefixes if c.allows(runs)]
     driver = Driver(checkpoint, executor)
     with Control(time_limit, threads, progress, memory_limit) as control:
         placed = possible[-1].levels if possible else levels

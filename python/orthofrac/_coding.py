@@ -28,11 +28,7 @@ def code_runs(
             array, levels._factors.names if isinstance(levels, Problem) else levels
         )
         names = headings if names is None else names
-        levels = (
-            dict(zip(levels.names, levels.labels, strict=True))
-            if isinstance(levels, Problem)
-            else levels
-        )
+        levels = levels._factors.by_name() if isinstance(levels, Problem) else levels
     table = rectangular("array", array, None if isinstance(array, np.ndarray) else object)
     if table.ndim != 2 or not table.size:
         raise ValueError(

@@ -8,15 +8,16 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import TooLargeError
+from ._numbers import prime_factors, prime_part, prime_power, round_up
 from ._polynomial import with_conjugates
 from ._problem import Combination, FactorSet, Problem
-from ._strata import prime_factors
+from ._strata import order_of
 
 _MOST_CELLS = 1024
 _MOST_SETS = 20_000
@@ -27,11 +28,11 @@ class Conditions:
     levels: tuple[int, ...]
     strength: int
     """The greatest that the conditions imply, unless `projections` holds the rest."""
-    projections: tuple[FactorSet, ...]
+    projections: tuple[FactorSet, ...] = ()
     """The maximal balanced sets that are larger than the strength."""
-    supports: dict[FactorSet, NDArray[np.bool_] | None]
+    supports: dict[FactorSet, NDArray[np.bool_] | None] = field(default_factory=dict)
     """The other centred terms, by their factors: a table of their exponents, or None for all."""
-    forbidden: tuple[Combination, ...]
+    forbidden: tuple[Combination, ...] = ()
     """The minimal combinations of which every point is forbidden."""
 
     @property
@@ -43,15 +44,12 @@ class Conditions:
         """A number that divides the size of every design: the lcm of the balanced sets' sizes."""
         step = 1
         for prime in {p for n in set(self.levels) for p in prime_factors(n)}:
-            powers = sorted(math.gcd(n, prime**20) for n in self.levels)
+            powers = sorted(prime_part(n, prime) for n in self.levels)
             step *= math.prod(powers[len(powers) - self.strength :])
         for alpha in self.terms():
             # Roots of unity of a prime power's order cancel only in whole cycles of that prime.
-            order = math.lcm(
-                *(n // math.gcd(a, n) for a, n in zip(alpha, self.levels, strict=True))
-            )
-            if len(primes := prime_factors(order)) == 1:
-                step = math.lcm(step, primes[0])
+            if power := prime_power(order_of(alpha, self.levels)):
+                step = math.lcm(step, power[0])
         return math.lcm(step, *(math.prod(self.levels[j] for j in s) for s in self.projections))
 
     def rao_bound(self) -> int:
@@ -63,6 +61,14 @@ class Conditions:
             for order in range(half, 0, -1):
                 sums[order] += sums[order - 1] * (n - 1)
         return sum(sums) * (largest if odd else 1)
+
+    def allows(self, runs: int) -> bool:
+        """Whether the size passes both of these."""
+        return runs % self.size_step() == 0 and runs >= self.rao_bound()
+
+    def first_size(self, least: int) -> int:
+        """The first that it allows from `least` on."""
+        return round_up(max(least, self.rao_bound()), self.size_step())
 
     def terms(self) -> list[list[int]]:
         """The exponents of the terms in `supports`."""

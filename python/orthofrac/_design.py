@@ -2,7 +2,6 @@
 
 import copy
 import math
-import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
@@ -11,7 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import IntArray, Seed, core_seed, count_array, per_point, point_count, rectangular
+from ._arguments import (
+    IntArray,
+    PathLike,
+    Seed,
+    core_seed,
+    count_array,
+    per_point,
+    point_count,
+    rectangular,
+)
 from ._coding import code_runs, recode
 from ._control import Control, ProgressOption
 from ._display import as_html, as_text
@@ -281,7 +289,7 @@ class Design:
             coded := self._coded_for(problem, strict=bool(require_problem(problem)._forbid))
         ) is not self:
             return coded.satisfies(problem)
-        if self._runs_forbidden(problem):
+        if problem._forbids_any(self._array):
             return False
         if problem.max_replicates is not None:
             _, copies = np.unique(self._array, axis=0, return_counts=True)
@@ -362,13 +370,6 @@ class Design:
             return self
         return Design._of(recode(self._array, self._factors, factors, strict=strict), factors)
 
-    def _runs_forbidden(self, problem: Problem) -> bool:
-        for combination in problem._forbid:
-            factors, levels = zip(*combination, strict=True)
-            if (self._array[:, factors] == levels).all(axis=1).any():
-                return True
-        return False
-
     def _centres_all(self, factors: tuple[int, ...]) -> bool:
         """Whether every term in exactly these factors is centred."""
         table = self.margin(factors)
@@ -392,7 +393,7 @@ class Design:
         """A categorical column for each factor. Any blocks are the index."""
         return to_frame(self)
 
-    def write(self, path: str | os.PathLike[str], *, overwrite: bool = True) -> None:
+    def write(self, path: PathLike, *, overwrite: bool = True) -> None:
         """Saves the design as .csv, .tsv or .xlsx with its labels and blocks, or as .oa in codes.
 
         The file appears whole or not at all.
@@ -430,10 +431,9 @@ class Design:
         return hash((self._factors, self._array.tobytes()))
 
     def __getstate__(self) -> dict[str, Any]:
-        factors = dict(zip(self.names, self.labels, strict=True))
         return {
             "array": self._array,
-            "factors": factors,
+            "factors": self._factors.by_name(),
             "blocks": self.blocks,
             "reading": self.reading,
             "made": self._made,

@@ -30,6 +30,10 @@ class Factors:
         pairs = zip(self.given_labels, self.levels, strict=True)
         return tuple(labels or tuple(range(count)) for labels, count in pairs)
 
+    def by_name(self) -> dict[str, tuple[Hashable, ...]]:
+        """In the form that `parse_factors` reads, with every label spelt out."""
+        return dict(zip(self.names, self.labels, strict=True))
+
     def index(self, argument: str, key: object) -> int:
         """The position of a factor that is given by name or by position."""
         if isinstance(key, str):

@@ -156,7 +156,7 @@ def _task(
         problem = _with_blocks(problem, int(blocks))
     task = Task(problem, count, runs, control, np.random.default_rng(core_seed(seed)))
     if len(runs):
-        if Design._of(runs.copy(), problem._factors)._runs_forbidden(problem):
+        if problem._forbids_any(runs):
             raise ValueError("include has a run that the problem forbids")
         if not task.admits(runs):
             raise ValueError("include has more copies of a run than max_replicates allows")
@@ -164,7 +164,7 @@ def _task(
 
 
 def _included(include: Design | ArrayLike, problem: Problem) -> IntArray:
-    labels = dict(zip(problem.names, problem.labels, strict=True))
+    labels = problem._factors.by_name()
     if isinstance(include, Design):
         return include._coded_for(problem, strict=True).array
     if not np.size(np.asarray(include, object)):
@@ -195,7 +195,7 @@ def _with_blocks(problem: Problem, blocks: int) -> Problem:
             alpha = dict(zip(support, exponents, strict=True))
             terms.append(tuple(alpha.get(j, 0) for j in range(count + 1)))
     return Problem(
-        dict(zip((*problem.names, name), (*problem.labels, range(blocks)), strict=True)),
+        {**problem._factors.by_name(), name: range(blocks)},
         strength=shared,
         projections=projections,
         terms=terms,
@@ -235,8 +235,7 @@ def _settled(sizes: Sizes, runs: int, nearly: bool, time_limit: float | None) ->
 def _balanced(task: Task, runs: int | None) -> IntArray:
     """A first design that keeps to the restrictions, whatever its balance."""
     if runs is None:
-        step = task.conditions.size_step()
-        runs = -(-max(task.conditions.rao_bound(), len(task.include)) // step) * step
+        runs = task.conditions.first_size(len(task.include))
     blocks = math.prod(task.levels[task.counted :])
     most = task.most_runs(runs)
     if runs % blocks or not len(task.include) <= runs <= most or () in task.conditions.forbidden:

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import UNBOUNDED, IntArray
+from ._arguments import UNBOUNDED, IntArray, PathLike
 from ._control import Control, ProgressOption
 from ._engines import fourti2_worker
-from ._files.text import PathLike
 from ._jobs.drive import Driver
 from ._jobs.records import check_out
 from ._problem import Problem, require_problem

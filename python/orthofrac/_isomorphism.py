@@ -30,7 +30,7 @@ def canonical_runs(
 def _structure(
     levels: tuple[int, ...], problem: Problem | None
 ) -> tuple[_core.Structure, list[int]]:
-    conditions = Conditions(levels, 0, (), {}, ()) if problem is None else normal_form(problem)
+    conditions = Conditions(levels, 0) if problem is None else normal_form(problem)
     order = extension_order(conditions)
     return structure_of(conditions, order), order
 

@@ -165,6 +165,13 @@ class Problem:
                 if support := (first ^ second).union(kept):
                     yield tuple(sorted(support))
 
+    def _forbids_any(self, runs: IntArray) -> bool:
+        for combination in self._forbid:
+            factors, levels = zip(*combination, strict=True)
+            if (runs[:, factors] == levels).all(axis=1).any():
+                return True
+        return False
+
     def _upper(self) -> IntArray:
         """The most copies of each point."""
         return np.where(self.allowed(), min(self._max_replicates or UNBOUNDED, UNBOUNDED), 0)

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import UNBOUNDED, IntArray, integer, upper_bounds
+from ._arguments import UNBOUNDED, IntArray, PathLike, integer, upper_bounds
 from ._control import Control
 from ._engines import plain_matrix
 from ._errors import IncompleteError, MemoryLimitError, TooLargeError
-from ._files.text import PathLike
 from ._jobs.drive import Driver
 from ._jobs.recipe import Recipe
 from ._jobs.records import Records, Rows, write_rows

@@ -37,9 +37,9 @@ def obstacle(conditions: Conditions, problem: Problem, runs: int) -> str | None:
 
 def infeasible(problem: Problem, runs: int, reason: str) -> InfeasibleError:
     conditions = normal_form(problem)
-    step = conditions.size_step()
-    first = max(runs // step + 1, -(-conditions.rao_bound() // step)) * step
-    sizes = itertools.islice(itertools.count(first, step), 3)
+    sizes = itertools.islice(
+        itertools.count(conditions.first_size(runs + 1), conditions.size_step()), 3
+    )
     later = [str(n) for n in sizes if not obstacle(conditions, problem, n)]
     advice = f"; the next sizes that could work are {', '.join(later)}" if later else ""
     return InfeasibleError(f"there is no design of {runs} runs: {reason}{advice}")

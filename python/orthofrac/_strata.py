@@ -9,19 +9,23 @@ from numpy.typing import ArrayLike, NDArray
 from ._arguments import MOST_POINTS, IntArray, count_array, rectangular
 from ._errors import TooLargeError
 from ._factors import Exponent, exponent, parse_factors
+from ._numbers import prime_factors
 
 
-def order_of(alpha: Exponent, levels: Sequence[int]) -> int:
+def order_of(alpha: Sequence[int], levels: Sequence[int]) -> int:
     """The number of values that the term takes on the full factorial."""
-    order = math.lcm(*(n // math.gcd(a, n) for a, n in zip(alpha, levels, strict=True)))
-    if order > MOST_POINTS:
+    return math.lcm(*(n // math.gcd(a, n) for a, n in zip(alpha, levels, strict=True)))
+
+
+def _listed_order(alpha: Exponent, levels: Sequence[int]) -> int:
+    if (order := order_of(alpha, levels)) > MOST_POINTS:
         raise TooLargeError(f"the term has {order:,} strata, and the limit is {MOST_POINTS:,}")
     return order
 
 
 def strata_of(points: IntArray, alpha: Exponent, levels: Sequence[int]) -> tuple[IntArray, int]:
     """For each point the h with conj(X^α) = ω_h, and the term's order."""
-    order = order_of(alpha, levels)
+    order = _listed_order(alpha, levels)
     weights = np.array([a * order // n for a, n in zip(alpha, levels, strict=True)])
     return -(points @ weights) % order, order
 
@@ -32,19 +36,6 @@ def roots_of_unity(order: int) -> NDArray[np.complex128]:
     roots.real[np.abs(roots.real) < 1e-15] = 0
     roots.imag[np.abs(roots.imag) < 1e-15] = 0
     return roots
-
-
-def prime_factors(n: int) -> list[int]:
-    primes = []
-    p = 2
-    while n > 1:
-        p = p if p * p <= n else n
-        if n % p == 0:
-            primes.append(p)
-        while n % p == 0:
-            n //= p
-        p += 1
-    return primes
 
 
 def vanishes(strata_counts: IntArray) -> bool:
@@ -58,7 +49,7 @@ def vanishes(strata_counts: IntArray) -> bool:
 
 def _multiples(alpha: Exponent, levels: Sequence[int]) -> list[Exponent]:
     pairs = list(zip(alpha, levels, strict=True))
-    return [tuple(k * a % n for a, n in pairs) for k in range(order_of(alpha, levels))]
+    return [tuple(k * a % n for a, n in pairs) for k in range(_listed_order(alpha, levels))]
 
 
 def coefficients_from_strata(

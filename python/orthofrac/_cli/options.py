@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import click
 
+from .._arguments import optional_module
 from .._factors import parse_factors
 from .._files.cells import label, tidy
 from .._files.read import naming
@@ -100,13 +101,8 @@ def job_arguments(options: Options) -> Iterator[Options]:
     if options["scheduler"] is None:
         yield arguments
         return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ImportError(
-            "--scheduler needs Dask: install orthofrac with its extra, [dask]"
-        ) from None
-    with Client(options["scheduler"], set_as_default=False) as client:  # type: ignore[no-untyped-call]
+    distributed = optional_module("distributed", "dask")
+    with distributed.Client(options["scheduler"], set_as_default=False) as client:
         yield arguments | {"executor": client}
 
 

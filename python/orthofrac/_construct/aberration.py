@@ -95,8 +95,7 @@ class Best:
         attempts = attempts if self.runs**2 * len(task.levels) < 10**7 else 1
         strength = max(task.conditions.strength, self.length - 1)
         while strength <= len(task.levels):
-            stronger = dataclasses.replace(task.conditions, strength=strength)
-            if self.runs % stronger.size_step() or self.runs < stronger.rao_bound():
+            if not dataclasses.replace(task.conditions, strength=strength).allows(self.runs):
                 break
             self.consider(constructions(task, self.runs, strength, attempts))
             if self.length <= strength:

@@ -1,13 +1,12 @@
 """Finite fields. An element's digits in base p are the coefficients of a polynomial."""
 
 import functools
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arguments import IntArray
-from .._strata import prime_factors
+from .._numbers import prime_factors, prime_power
 
 MOST_FIELD = 1024
 
@@ -18,11 +17,6 @@ class Field(NamedTuple):
     negative: IntArray
     inverse: IntArray
     is_square: IntArray
-
-
-def prime_power(q: int) -> tuple[int, int] | None:
-    primes = prime_factors(q)
-    return (primes[0], round(math.log(q, primes[0]))) if len(primes) == 1 else None
 
 
 def has_field(q: int) -> bool:

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arguments import IntArray
+from .._numbers import prime_factors, prime_part
 from .._problem import FactorSet
-from .._strata import prime_factors
 from .fields import field, has_field
 
 MOST_RUNS = 2**16
@@ -26,8 +26,8 @@ def linear_design(
     array = np.zeros((runs, len(levels)), np.int64)
     number = np.arange(runs)
     for p in prime_factors(math.lcm(*levels)):
-        size = math.gcd(runs, p**20)
-        parts = [math.gcd(n, p**20) for n in levels]
+        size = prime_part(runs, p)
+        parts = [prime_part(n, p) for n in levels]
         columns = _subspaces(p, size, parts, balanced, rng)
         if columns is None:
             return None

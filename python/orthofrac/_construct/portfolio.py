@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._arguments import IntArray
 from .._errors import TooLargeError
+from .._numbers import round_up
 from .._sizes import obstacle
 from . import bounds, integer_program, linear
 from .annealing import Landscape
@@ -193,7 +194,7 @@ class Sizes:
     def __init__(self, task: Task) -> None:
         self.task = task
         self._step = task.conditions.size_step()
-        self._least = max(task.conditions.rao_bound(), len(task.include), 1)
+        self._least = task.conditions.first_size(len(task.include))
         self._known: dict[int, Size] = {}
 
     def __getitem__(self, runs: int) -> Size:
@@ -204,5 +205,5 @@ class Sizes:
     def between(self, least: int, most: int) -> Iterator[Size]:
         """Those from `least` to `most` that are not ruled out."""
         most = self.task.most_runs(most)
-        first = -(-max(least, self._least) // self._step) * self._step
+        first = max(round_up(least, self._step), self._least)
         return (self[n] for n in range(first, most + 1, self._step) if not self[n].reason)

@@ -16,8 +16,9 @@ import numpy as np
 
 from .._arguments import IntArray
 from .._conditions import Conditions
+from .._numbers import divisors
 from .fields import addition, has_field
-from .schemes import Scheme, divisors, kronecker, scheme
+from .schemes import Scheme, kronecker, scheme
 from .seeds import stored_arrays
 
 Levels: TypeAlias = tuple[int, ...]
@@ -62,7 +63,7 @@ def recipe(levels: Levels, runs: int) -> Recipe | None:
         return lambda _: _full_factorial(levels, runs)
     if len(levels) < 3 or runs > MOST_RUNS or sum(levels) - len(levels) >= runs:
         return None
-    step = Conditions(levels, 2, (), {}, ()).size_step()
+    step = Conditions(levels, 2).size_step()
     if runs % step:
         return None
     for parent in _parents(runs):

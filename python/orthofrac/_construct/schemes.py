@@ -11,18 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arguments import IntArray
-from .fields import addition, field, has_field, prime_power
+from .._numbers import divisors, prime_power
+from .fields import addition, field, has_field
 from .seeds import stored_schemes
 
 
 class Scheme(NamedTuple):
     columns: int
     build: Callable[[], IntArray]
-
-
-def divisors(n: int) -> list[int]:
-    small = [d for d in range(1, int(n**0.5) + 1) if n % d == 0]
-    return sorted({*small, *(n // d for d in small)})
 
 
 @functools.cache

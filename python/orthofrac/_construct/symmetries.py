@@ -12,8 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arguments import IntArray
+from .._numbers import prime_factors
 from .._problem import FactorSet
-from .._strata import prime_factors
 
 _MOST_ORDER = 18
 

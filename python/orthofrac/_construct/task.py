@@ -106,7 +106,7 @@ class Task:
         return bool(
             (copies >= needed).all()
             and copies.max() <= (self.problem.max_replicates or len(array))
-            and not Design._of(array.copy(), self.problem._factors)._runs_forbidden(self.problem)
+            and not self.problem._forbids_any(array)
         )
 
     def is_solved_by(self, array: IntArray) -> bool:

@@ -5,14 +5,14 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .._arguments import IntArray, items
+from .._arguments import IntArray, PathLike, items
 from .._design import Design, Reading
 from .._errors import TooLargeError
 from .._factors import FactorKey
 from .._problem import Problem
 from . import arrays, tables
 from .sheet import designs_of, runs_of
-from .text import PathLike, decode, read_bytes
+from .text import decode, read_bytes
 
 
 @contextlib.contextmanager

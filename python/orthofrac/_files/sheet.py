@@ -112,7 +112,7 @@ def runs_of(table: Table, problem: Problem) -> Design:
                 found = "nothing" if value is None else repr(value)
                 raise ValueError(f"{column.place(row)} has {found}, and the levels are {labels}")
     cells = np.array([column.values for column in columns], object).T
-    return Design(cells, dict(zip(problem.names, problem.labels, strict=True)))
+    return Design(cells, problem._factors.by_name())
 
 
 def _codes(values: list[Hashable]) -> IntArray:

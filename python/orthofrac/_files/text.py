@@ -8,11 +8,9 @@ import os
 import re
 import zlib
 from pathlib import Path
-from typing import TypeAlias
 
+from .._arguments import PathLike
 from .._errors import TooLargeError
-
-PathLike: TypeAlias = str | os.PathLike[str]
 
 MOST_BYTES = 2**28
 MOST_CELLS = 2**26

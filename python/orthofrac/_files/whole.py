@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from .text import PathLike
+from .._arguments import PathLike
 
 
 def claim(path: PathLike | None, overwrite: bool) -> None:

@@ -6,10 +6,9 @@ import os
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
-from .._arguments import IntArray
+from .._arguments import IntArray, PathLike
 from .._design import Design
 from .cells import guarded, label, spelt, tidy
-from .text import PathLike
 
 FORMATS = (".csv", ".tsv", ".xlsx", ".oa")
 

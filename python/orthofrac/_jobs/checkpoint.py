@@ -19,8 +19,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import PathLike
 from .._errors import CheckpointError
-from .._files.text import PathLike
 
 VERSION = 1
 _MAGIC = b"orthofrac state\n"

@@ -5,9 +5,9 @@ import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
+from .._arguments import PathLike
 from .._control import Control
 from .._errors import IncompleteError, MemoryLimitError
-from .._files.text import PathLike
 from .checkpoint import Checkpoint
 from .ledger import Keep, Ledger
 from .recipe import JobType, Recipe

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._arguments import PathLike
 from .._control import Control
-from .._files.text import PathLike
 from .._files.whole import claim, whole_file
 
 Rows: TypeAlias = NDArray[np.uint8]
