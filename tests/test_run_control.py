@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 import orthofrac as of
-from orthofrac import _control
+from orthofrac import _progress
 from reference import row_set
 
 ENDLESS = {
@@ -116,7 +116,7 @@ class Terminal(io.StringIO):
     [(Terminal, None, True), (Terminal, False, False), (io.StringIO, None, False)],
 )
 def test_the_bar_shows_on_a_terminal(stream, progress, shown, monkeypatch):
-    monkeypatch.setattr(_control, "_BAR_DELAY", 0)
+    monkeypatch.setattr(_progress, "_BAR_DELAY", 0)
     monkeypatch.setattr(sys, "stderr", stream())
     with pytest.raises(of.IncompleteError):
         run(ENDLESS["walk"], time_limit=0.4, progress=progress)

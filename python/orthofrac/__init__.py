@@ -6,8 +6,7 @@ Markov basis walks between them.
 """
 
 from ._classes import count_designs, isomorphism_classes, isomorphism_series
-from ._control import Progress
-from ._design import Design, Reading
+from ._design import Design
 from ._enumerate import enumerate_designs, iter_designs
 from ._errors import (
     CheckpointError,
@@ -20,6 +19,7 @@ from ._errors import (
     TooLargeError,
 )
 from ._files.read import read_design, read_designs
+from ._files.reading import Reading
 from ._find import RunSizes, find, run_sizes
 from ._found import FoundDesign
 from ._hilbert import hilbert_basis, hilbert_orbits
@@ -28,6 +28,7 @@ from ._matrices import cyclotomic_matrix, margins_matrix, strata_matrix
 from ._mixing import Mixing, mixing
 from ._polynomial import Polynomial
 from ._problem import Problem
+from ._progress import Progress
 from ._sample import sample
 from ._strata import coefficients_from_strata, strata_from_coefficients
 from ._sudoku import Sudoku, sudoku

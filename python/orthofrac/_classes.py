@@ -11,13 +11,14 @@ from numpy.typing import DTypeLike, NDArray
 from . import _core
 from ._arguments import PathLike
 from ._conditions import Conditions, normal_form
-from ._control import Control, ProgressOption
+from ._control import Control
 from ._errors import IncompleteError, MemoryLimitError
 from ._isomorphism import canonical_runs
 from ._jobs.drive import Driver
 from ._jobs.recipe import Recipe
 from ._jobs.records import Records, Rows, check_out, write_rows
 from ._problem import Problem, require_problem
+from ._progress import ProgressOption
 from ._sizes import check_runs, obstacle
 from ._structure import extension_order, request_of
 

@@ -4,43 +4,23 @@ import contextlib
 import math
 import numbers
 import os
-import sys
 import time
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, Self, TypeAlias
+from collections.abc import Iterator
+from typing import Self
 
 from ._arguments import choice, integer
 from ._errors import IncompleteError, MemoryLimitError
 from ._memory import MemoryWatch
+from ._progress import Progress, ProgressOption, Reporter
 
-_BAR_DELAY = 1.0  # seconds
-_REPORT_INTERVAL = 0.05
+_REPORT_INTERVAL = 0.05  # seconds
 _MOST_THREADS = 1024
-
-
-class Progress(NamedTuple):
-    """What a `progress` callback receives. The callback may raise to cancel the call."""
-
-    stage: str
-    """What is being done, in words. The wording may change."""
-    done: int
-    total: int | None
-    """None where the stage's length is not known."""
-    elapsed: float
-    """Seconds since the call began."""
-
-
-ProgressOption: TypeAlias = bool | Callable[[Progress], object] | None
 
 
 def _cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def _has_display() -> bool:
-    return "ipykernel" in sys.modules or bool(getattr(sys.stderr, "isatty", bool)())
 
 
 class Control:
@@ -58,8 +38,7 @@ class Control:
                 raise TypeError(f"time_limit must be a number of seconds, not {time_limit!r}")
             if not float(time_limit) >= 0:
                 raise ValueError(f"time_limit must be at least 0 seconds, not {time_limit}")
-        if not (progress is None or isinstance(progress, bool) or callable(progress)):
-            raise TypeError(f"progress must be True, False or a callback, not {progress!r}")
+        self._reporter = Reporter(progress)
         self.threads = min(
             _cores() if threads is None else integer("threads", threads, 1), _MOST_THREADS
         )
@@ -76,23 +55,21 @@ class Control:
         kernels = os.environ.get("ORTHOFRAC_KERNELS") or "auto"
         self.scalar = choice("ORTHOFRAC_KERNELS", kernels, ("auto", "scalar")) == "scalar"
         self._time_limit = math.inf if time_limit is None else float(time_limit)
-        self._progress = progress
         self._start = time.monotonic()
         self._next_report = self._start + _REPORT_INTERVAL
-        self._bar: Any = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
-        if failure is None and callable(self._progress):
-            self.report("finished", 1, 1)
+        self._reporter.close(None if failure else Progress("finished", 1, 1, self._elapsed()))
+
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._start
 
     def seconds_left(self) -> float:
         """Zero once memory has run out."""
-        return 0 if self._out_of_memory else self._time_limit - (time.monotonic() - self._start)
+        return 0 if self._out_of_memory else self._time_limit - self._elapsed()
 
     def memory_ran_out(self) -> bool:
         """True only once, so that what was found can be gathered."""
@@ -132,7 +109,7 @@ class Control:
     def limited(self, seconds: float) -> Iterator[None]:
         """A shorter time limit for one stage."""
         whole = self._time_limit
-        self._time_limit = min(whole, time.monotonic() - self._start + seconds)
+        self._time_limit = min(whole, self._elapsed() + seconds)
         try:
             yield
         finally:
@@ -167,18 +144,4 @@ class Control:
         """Called by the core, a few times a second."""
         self.enter(stage, done, total)
         stage, done, total = self.stage
-        progress = Progress(stage, done, total or None, time.monotonic() - self._start)
-        if callable(self._progress):
-            self._progress(progress)
-        elif self._progress is not False and progress.elapsed >= _BAR_DELAY and _has_display():
-            self._draw(progress)
-
-    def _draw(self, progress: Progress) -> None:
-        if self._bar is None:
-            from tqdm.auto import tqdm
-
-            self._bar = tqdm(desc=progress.stage, total=progress.total, leave=False, unit="")
-        self._bar.set_description_str(progress.stage, refresh=False)
-        self._bar.total = progress.total
-        self._bar.n = progress.done
-        self._bar.refresh()
+        self._reporter.show(Progress(stage, done, total or None, self._elapsed()))

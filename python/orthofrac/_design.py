@@ -2,9 +2,9 @@
 
 import copy
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,17 +21,22 @@ from ._arguments import (
     rectangular,
 )
 from ._coding import code_runs, recode
-from ._control import Control, ProgressOption
+from ._contrasts import main_effect_efficiency
+from ._control import Control
 from ._display import as_html, as_text
 from ._errors import TooLargeError
 from ._factors import Exponent, FactorKey, Factors, FactorsLike
 from ._files.frames import to_frame
-from ._isomorphism import canonical_runs
+from ._files.reading import Reading
+from ._isomorphism import canonical_runs, in_standard_order
 from ._memory import table_limit
 from ._plot import figure_of
 from ._polynomial import Polynomial, coefficients_of
 from ._problem import Problem, require_problem
-from ._strata import roots_of_unity, strata_of, vanishes, whole_counts
+from ._progress import ProgressOption
+from ._response import Response, mean_of
+from ._strata import strata_of, vanishes, whole_counts
+from ._verify import meets_conditions
 from ._word_lengths import word_lengths
 
 if TYPE_CHECKING:
@@ -40,21 +45,8 @@ if TYPE_CHECKING:
 
 Term: TypeAlias = Iterable[int] | Mapping[FactorKey, int]
 FactorKeys: TypeAlias = FactorKey | Iterable[FactorKey]
-Response: TypeAlias = Exponent | Mapping[Exponent, complex] | Callable[..., Any] | ArrayLike
 
 _RUNS_ONLY = "strength, gwlp and satisfies work on the runs alone"
-
-
-class Reading(NamedTuple):
-    """What :func:`read_design` made of a file."""
-
-    factors: tuple[str, ...]
-    """The columns taken as factors."""
-    ignored: dict[str, str]
-    """The other columns, each with the reason."""
-    centre_points: tuple[int, ...]
-    """The rows of the file that were left out as centre points."""
-    guessed_encoding: str | None = None
 
 
 class Design:
@@ -186,23 +178,7 @@ class Design:
         The response is a term's exponents, as a tuple; a polynomial {α: c_α}; a function of one
         run in complex coding; or an array of values: one for each run, or else one for each point.
         """
-        if isinstance(response, tuple):
-            counts = self.strata_counts(response)
-            total = 0 if vanishes(counts) else counts @ roots_of_unity(len(counts)).conj()
-            return complex(total) / len(self)
-        if isinstance(response, Mapping):
-            return sum((c * self.mean(tuple(alpha)) for alpha, c in response.items()), 0j)
-        if callable(response):
-            roots = [roots_of_unity(n)[self._array[:, j]] for j, n in enumerate(self.levels)]
-            values = np.array([response(run) for run in np.stack(roots, axis=1)])
-        else:
-            values = rectangular("response", response)
-            if values.shape != (len(self),):
-                name = f"response, unless it has one value for each of the {len(self)} runs,"
-                points = np.ravel_multi_index(tuple(self._array.T), self.levels)
-                values = per_point(name, values, self.levels)[points]
-        mean: complex = np.asarray(values.mean()).item()
-        return mean
+        return mean_of(response, self)
 
     def is_centred(self, alpha: Term) -> bool:
         """Whether the term X^α has mean zero, in exact arithmetic."""
@@ -233,8 +209,11 @@ class Design:
         The time grows with the square of the number of distinct runs.
         """
         with Control(time_limit, threads, progress) as control:
-            if self._word_lengths is None:
-                self._word_lengths = word_lengths(self._array, self.levels, control)
+            return self._words(control)
+
+    def _words(self, control: Control) -> tuple[Fraction, ...]:
+        if self._word_lengths is None:
+            self._word_lengths = word_lengths(self._array, self.levels, control)
         return self._word_lengths
 
     def strength(self) -> int:
@@ -254,24 +233,16 @@ class Design:
         degrees of freedom among them.
         """
         with Control(time_limit, threads, progress) as control:
-            if self._word_lengths is None:
-                self._word_lengths = word_lengths(self._array, self.levels, control)
+            self._words(control)
             length = self.strength() + 1
             if length > len(self.levels):
                 return math.inf
-            return (
-                length
-                + 1
-                - math.sqrt(_core.worst_confounding(self._array, self.levels, length, control))
-            )
+            worst = _core.worst_confounding(self._array, self.levels, length, control)
+        return length + 1 - math.sqrt(worst)
 
     def d_efficiency(self) -> float:
         """For the main effects: 1 if they are orthogonal, and 0 if they cannot be estimated."""
-        if sum(self.levels) - len(self.levels) >= len(self):
-            return 0.0
-        model = np.hstack([np.ones((len(self), 1)), *self._contrasts()])
-        spectrum = np.linalg.eigvalsh(model.T @ model / len(self))
-        return 0.0 if spectrum[0] < 1e-10 else min(1.0, math.exp(np.log(spectrum).mean()))
+        return main_effect_efficiency(self._array, self.levels)
 
     def is_regular(self) -> bool:
         """Whether the runs are distinct and form a coset of a subgroup of Z_n1 × … × Z_nm.
@@ -285,22 +256,8 @@ class Design:
 
         Factors match by name and levels by label, if both sides have the same; else by position.
         """
-        if (
-            coded := self._coded_for(problem, strict=bool(require_problem(problem)._forbid))
-        ) is not self:
-            return coded.satisfies(problem)
-        if problem._forbids_any(self._array):
-            return False
-        if problem.max_replicates is not None:
-            _, copies = np.unique(self._array, axis=0, return_counts=True)
-            if copies.max() > problem.max_replicates:
-                return False
-        return (
-            (problem.strength == 0 or self.strength() >= problem.strength)
-            and all(map(self.projects_onto, problem._projections))
-            and all(map(self.is_centred, problem._terms))
-            and all(map(self._centres_all, set(problem._interaction_supports())))
-        )
+        strict = bool(require_problem(problem)._forbid)
+        return meets_conditions(self._coded_for(problem, strict=strict), problem)
 
     def canonical(
         self,
@@ -347,18 +304,14 @@ class Design:
         if not isinstance(other, Design):
             raise TypeError(f"other must be a Design, not {type(other).__name__}")
         with Control(time_limit, threads, progress) as control:
-            if problem is None and (len(self), sorted(self.levels)) != (
-                len(other),
-                sorted(other.levels),
-            ):
+            shapes = {(len(design), *sorted(design.levels)) for design in (self, other)}
+            if problem is None and len(shapes) > 1:
                 return False
-            first, second = (
-                design._labelled(problem, control)[0][
-                    :, np.argsort((problem or design).levels, kind="stable")
-                ]
+            first, second = [
+                in_standard_order(design._labelled(problem, control)[0], (problem or design).levels)
                 for design in (self, other)
-            )
-        return np.array_equal(first[np.lexsort(first.T)], second[np.lexsort(second.T)])
+            ]
+        return np.array_equal(first, second)
 
     def _labelled(self, problem: Problem | None, control: Control) -> tuple[IntArray, int]:
         coded = self if problem is None else self._coded_for(problem)
@@ -369,13 +322,6 @@ class Design:
         if factors == self._factors:
             return self
         return Design._of(recode(self._array, self._factors, factors, strict=strict), factors)
-
-    def _centres_all(self, factors: tuple[int, ...]) -> bool:
-        """Whether every term in exactly these factors is centred."""
-        table = self.margin(factors)
-        for axis in range(table.ndim):
-            table = np.diff(table, axis=axis)
-        return not table.any()
 
     def randomized(self, seed: Seed = None) -> Self:
         """The same runs in a random order. Blocks stay together, and included runs stay first."""
@@ -406,17 +352,6 @@ class Design:
     def plot(self) -> "Figure":
         """A matplotlib figure of the aliasing between effects, and of the word lengths."""
         return figure_of(self)
-
-    def _labelled_columns(self) -> list[list[Hashable]]:
-        pairs = zip(self.labels, self._array.T.tolist(), strict=True)
-        return [[labels[code] for code in codes] for labels, codes in pairs]
-
-    def _contrasts(self) -> list[NDArray[np.float64]]:
-        """For each factor, orthonormal contrasts of its levels, run by run."""
-        bases = {
-            n: np.linalg.qr(np.ones((n, 1)), mode="complete").Q[:, 1:] for n in set(self.levels)
-        }
-        return [math.sqrt(n) * bases[n][self._array[:, j]] for j, n in enumerate(self.levels)]
 
     def __len__(self) -> int:
         return len(self._array)

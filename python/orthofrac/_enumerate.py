@@ -7,10 +7,11 @@ import numpy as np
 from . import _classes, _core
 from ._arguments import IntArray, integer, point_count
 from ._conditions import normal_form
-from ._control import Control, ProgressOption
+from ._control import Control
 from ._errors import IncompleteError
 from ._matrices import fiber_equations
 from ._problem import Problem, require_problem
+from ._progress import ProgressOption
 from ._sizes import check_runs, obstacle
 from ._structure import MOST_VERTICES, extension_order, request_of
 

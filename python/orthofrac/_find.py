@@ -15,11 +15,12 @@ from ._construct.bounds import hopeless
 from ._construct.portfolio import Size, Sizes
 from ._construct.smallest import most_runs, next_that_work, smallest
 from ._construct.task import Task
-from ._control import Control, ProgressOption
+from ._control import Control
 from ._design import Design
 from ._errors import IncompleteError, InfeasibleError, TooLargeError
 from ._found import FoundDesign
 from ._problem import Problem, require_problem
+from ._progress import ProgressOption
 from ._sizes import check_runs
 
 _PATIENCE = 10.0

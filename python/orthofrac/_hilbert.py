@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import UNBOUNDED, IntArray, PathLike
-from ._control import Control, ProgressOption
+from ._control import Control
 from ._engines import fourti2_worker
 from ._jobs.drive import Driver
 from ._jobs.records import check_out
 from ._problem import Problem, require_problem
+from ._progress import ProgressOption
 from ._race import orbits_in_file, race_recipe, solve
 
 

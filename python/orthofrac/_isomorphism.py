@@ -26,6 +26,12 @@ def canonical_runs(
     return _canonical(runs, *_structure(tuple(levels), problem), control)
 
 
+def in_standard_order(runs: IntArray, levels: Sequence[int]) -> IntArray:
+    """With the factors by level count, so that canonical forms can be compared across orders."""
+    runs = runs[:, np.argsort(levels, kind="stable")]
+    return np.take(runs, np.lexsort(runs.T), axis=0)
+
+
 @functools.lru_cache(maxsize=16)
 def _structure(
     levels: tuple[int, ...], problem: Problem | None

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arguments import UNBOUNDED, IntArray
 from ._conditions import normal_form
-from ._control import Control, ProgressOption
+from ._control import Control
 from ._engines import fourti2_worker, plain_matrix
 from ._errors import IncompleteError
 from ._matrices import basis_equations, cyclotomic_matrix, fiber_equations
 from ._problem import Problem
+from ._progress import ProgressOption
 from ._sizes import check_runs, obstacle
 
 _MOST_LISTED = 12_000

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import optional_module
+from ._contrasts import contrasts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,7 +23,7 @@ _MOST_CONTRASTS = 3000
 def aliasing(design: "Design") -> tuple[list[str], NDArray[Any]]:
     """The main effects and, if they are few, the two-factor interactions; and for each pair of
     effects the greatest correlation between a contrast of one and a contrast of the other."""
-    mains = design._contrasts()
+    mains = contrasts(design.array, design.levels)
     names, effects = list(design.names), list(mains)
     pairs = list(itertools.combinations(range(len(mains)), 2))
     if len(mains) + len(pairs) <= _MOST_EFFECTS and sum(design.levels) ** 2 <= _MOST_CONTRASTS:

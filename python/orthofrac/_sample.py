@@ -11,10 +11,11 @@ from ._arguments import UNBOUNDED, IntArray, Seed, choice, core_seed, integer, r
 from ._conditions import normal_form
 from ._construct.portfolio import Size
 from ._construct.task import Task
-from ._control import Control, ProgressOption
+from ._control import Control
 from ._design import Design
 from ._errors import ConnectivityWarning, IncompleteError, TooLargeError
 from ._problem import Problem, require_problem
+from ._progress import ProgressOption
 from ._sizes import check_runs, infeasible, obstacle
 from ._structure import extension_order, request_of
 

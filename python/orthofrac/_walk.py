@@ -18,11 +18,12 @@ from ._arguments import (
     per_point,
     upper_bounds,
 )
-from ._control import Control, ProgressOption
+from ._control import Control
 from ._design import Design
 from ._errors import ConnectivityWarning, IncompleteError, TooLargeError
 from ._matrices import fiber_equations
 from ._problem import Problem
+from ._progress import ProgressOption
 
 _SMALL_DESIGN = 16
 _USUAL_EXCHANGE = 6

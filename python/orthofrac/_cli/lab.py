@@ -12,7 +12,6 @@ from .. import _find
 from .._files.read import read_designs, read_runs
 from .._files.whole import claim, write_atomically
 from .._files.write import designs_bytes, format_of
-from .._report import report, report_text
 from .options import (
     emit,
     force_option,
@@ -23,6 +22,7 @@ from .options import (
     problem_options,
     seed_option,
 )
+from .report import report, report_text
 
 
 @click.command()

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from .._arguments import IntArray, PathLike, items
-from .._design import Design, Reading
+from .._design import Design
 from .._errors import TooLargeError
 from .._factors import FactorKey
 from .._problem import Problem
 from . import arrays, tables
+from .reading import Reading
 from .sheet import designs_of, runs_of
 from .text import decode, read_bytes
 

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import IntArray
-from .._design import Design, Reading
+from .._design import Design
 from .._factors import FactorKey
 from .._problem import Problem
 from .cells import label
 from .header import split_header
+from .reading import Reading
 from .tables import Table
 from .text import require_cells
 

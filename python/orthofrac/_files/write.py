@@ -55,7 +55,8 @@ def _rows(designs: Sequence[Design], seed: int | None) -> list[list[Hashable]]:
             ]
         if design.blocks is not None:
             columns.append(("Blocks", (design.blocks + 1).tolist()))
-        columns += zip(design.names, design._labelled_columns(), strict=True)
+        for name, labels, codes in zip(design.names, design.labels, design.array.T, strict=True):
+            columns.append((name, [labels[code] for code in codes.tolist()]))
         if not rows:
             rows.append([name for name, _ in columns])
         rows += map(list, zip(*(values for _, values in columns), strict=True))

@@ -5,11 +5,10 @@ import math
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
-from ._design import Design
-from ._display import level_counts, printable
-from ._errors import IncompleteError
+from .._design import Design
+from .._display import level_counts, printable
+from .._errors import IncompleteError
+from .._verify import most_copies
 
 _RESOLUTION_SECONDS = 5
 _MOST_LINES = 12
@@ -23,10 +22,7 @@ def imbalances(design: Design) -> list[dict[str, Any]]:
     def balanced(*factors: int) -> bool:
         cells = math.prod(design.levels[j] for j in factors)
         if cells > _MOST_TABLE:
-            fewest, most = (
-                0,
-                int(np.unique(design.array[:, factors], axis=0, return_counts=True)[1].max()),
-            )
+            fewest, most = 0, most_copies(design.array[:, factors])
         else:
             table = design.margin(factors)
             fewest, most = int(table.min()), int(table.max())
