@@ -20,7 +20,7 @@ from ._errors import (
 )
 from ._files.read import read_design, read_designs
 from ._files.reading import Reading
-from ._find import RunSizes, find, run_sizes
+from ._find import find
 from ._found import FoundDesign
 from ._hilbert import hilbert_basis, hilbert_orbits
 from ._markov import markov_basis
@@ -29,6 +29,7 @@ from ._mixing import Mixing, mixing
 from ._polynomial import Polynomial
 from ._problem import Problem
 from ._progress import Progress
+from ._run_sizes import RunSizes, run_sizes
 from ._sample import sample
 from ._strata import coefficients_from_strata, strata_from_coefficients
 from ._sudoku import Sudoku, sudoku

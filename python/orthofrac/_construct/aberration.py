@@ -9,9 +9,9 @@ from fractions import Fraction
 from .. import _core
 from .._arguments import IntArray
 from .._errors import IncompleteError, TooLargeError
+from .algebra import constructions, fitted
 from .annealing import Landscape
 from .bounds import least_words
-from .portfolio import constructions, fitted
 from .task import Task
 
 _WORK = 12_000_000

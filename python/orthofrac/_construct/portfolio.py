@@ -1,87 +1,19 @@
 """All the ways to settle whether one size has a design, in rounds of doubling effort."""
 
-import functools
 import math
 from collections.abc import Iterator
-
-import numpy as np
 
 from .. import _core
 from .._arguments import IntArray
 from .._errors import TooLargeError
 from .._numbers import round_up
 from .._sizes import obstacle
-from . import bounds, integer_program, linear
+from . import bounds, integer_program
+from .algebra import constructions, fitted
 from .annealing import Landscape
-from .recipes import MOST_RUNS, descending, plan
 from .task import Task
 
 _MOST_RUNS_FOR_CLASSES = 256
-
-
-def constructions(task: Task, runs: int, strength: int, attempts: int) -> Iterator[IntArray]:
-    """Designs that need no search, with at least that strength; they ignore `task.admits`."""
-    levels = task.levels
-    check = functools.partial(task.control.check, "constructing")
-    order = np.argsort(np.argsort(np.negative(levels), kind="stable"))
-    if runs % math.prod(levels) == 0:
-        yield np.tile(task.problem.points(), (runs // math.prod(levels), 1))
-    if strength <= 1 and not task.extra_sets:
-        for _ in range(attempts):
-            yield np.column_stack([task.rng.permutation(runs) % n for n in levels])
-    if strength <= 2 and not task.extra_sets and (known := plan(descending(levels), runs, check)):
-        for _ in range(attempts):
-            yield known(task.rng)[:, order]
-    if strength == 2 and not task.extra_sets and runs > MOST_RUNS // 2:
-        yield from _stacked(task, runs)
-    foldable = strength == 3 and set(levels) == {2} and runs % 8 == 0 and not task.extra_sets
-    if foldable and (half := plan(levels[1:], runs // 2, check)):
-        for _ in range(attempts):
-            array = np.pad(half(task.rng), ((0, 0), (1, 0)))
-            yield np.vstack([array, 1 - array])
-    if runs <= linear.MOST_RUNS and (sets := task.sets_at(strength)) is not None:
-        for _ in range(attempts if len(sets) < 2000 else 1):
-            check()
-            if (regular := linear.linear_design(levels, sets, runs, task.rng)) is not None:
-                yield regular
-
-
-def _stacked(task: Task, runs: int) -> Iterator[IntArray]:
-    """A large array as full factorials, which add no words, or else many arrays; and a rest."""
-    whole, step = math.prod(task.levels), task.conditions.size_step()
-    for part in (whole, MOST_RUNS // 4 // step * step):
-        for copies in (runs // part, runs // part - 1) if 0 < part < runs else ():
-            sizes = [part] * copies + [runs - copies * part]
-            if not copies or sizes[-1] > MOST_RUNS // 2:
-                continue
-            pieces = [
-                next(constructions(task, n, 2, 1), None) if n != whole else task.problem.points()
-                for n in sizes
-                if n
-            ]
-            if all(piece is not None for piece in pieces):
-                yield np.vstack([_relabelled(task, p) for p in pieces if p is not None])
-                return
-
-
-def _relabelled(task: Task, array: IntArray) -> IntArray:
-    return np.column_stack(
-        [task.rng.permutation(n)[array[:, j]] for j, n in enumerate(task.levels)]
-    )
-
-
-def fitted(task: Task, array: IntArray) -> IntArray | None:
-    """The design, or a relabelling of it that suits the forbidden points and the included runs."""
-    for _ in range(30 if task.restricted else 1):
-        if task.admits(array):
-            return array
-        array = _relabelled(task, array)
-        if len(task.include):
-            shift = task.include[0] - array[task.rng.integers(len(array)), : task.counted]
-            array[:, : task.counted] = (array[:, : task.counted] + shift) % task.levels[
-                : task.counted
-            ]
-    return None
 
 
 class Size:

@@ -91,3 +91,13 @@ def next_that_work(sizes: Sizes, runs: int, count: int = 2) -> list[int]:
             if len(found) == count:
                 break
     return found
+
+
+def size_lower_bound(sizes: Sizes, runs: int) -> int:
+    """A lower bound on the size of an exact design. A few smaller sizes get a brief refutation."""
+    with contextlib.suppress(IncompleteError):
+        for size in sizes.between(1, runs - 1):
+            size.refute()
+            if not size.reason:
+                break
+    return next((size.runs for size in sizes.between(1, 2**62)), runs)

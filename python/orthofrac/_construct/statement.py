@@ -1,0 +1,77 @@
+"""From `find`'s arguments to its task: the included runs, and blocks as one more factor."""
+
+import itertools
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import IntArray, Seed, core_seed, integer
+from .._control import Control
+from .._design import Design
+from .._errors import TooLargeError
+from .._problem import Problem, require_problem
+from .task import Task
+
+_MOST_SPELT_OUT = 5000
+
+
+def task_of(
+    problem: Problem,
+    include: Design | ArrayLike | None,
+    blocks: int | None,
+    control: Control,
+    seed: Seed,
+) -> Task:
+    count = len(require_problem(problem).levels)
+    runs = np.empty((0, count), np.int64) if include is None else _included(include, problem)
+    if blocks is not None and integer("blocks", blocks, 1) > 1:
+        problem = _with_blocks(problem, int(blocks))
+    task = Task(problem, count, runs, control, np.random.default_rng(core_seed(seed)))
+    if len(runs):
+        if problem._forbids_any(runs):
+            raise ValueError("include has a run that the problem forbids")
+        if not task.admits(runs):
+            raise ValueError("include has more copies of a run than max_replicates allows")
+    return task
+
+
+def _included(include: Design | ArrayLike, problem: Problem) -> IntArray:
+    labels = problem._factors.by_name()
+    if isinstance(include, Design):
+        return include._coded_for(problem, strict=True).array
+    if not np.size(np.asarray(include, object)):
+        return np.empty((0, len(labels)), np.int64)
+    runs = Design(include, labels).array
+    if not np.array_equal(runs, Design(include, problem).array):
+        raise ValueError("include can be read as labels or as codes; pass a Design to say which")
+    return runs
+
+
+def _with_blocks(problem: Problem, blocks: int) -> Problem:
+    count = len(problem.levels)
+    name = "block"
+    while name in problem.names:
+        name += "_"
+    # The strength and the interactions are the treatments' alone, so they are spelt out.
+    shared = min(problem.strength, 2)
+    terms = [(*alpha, 0) for alpha in problem._terms]
+    projections = [*problem._projections, *((j, count) for j in range(count))]
+    if problem.strength > 2:
+        if math.comb(count, problem.strength) > _MOST_SPELT_OUT:
+            raise TooLargeError(
+                f"with blocks, a strength above 2 is limited to {_MOST_SPELT_OUT:,} sets of factors"
+            )
+        projections += itertools.combinations(range(count), problem.strength)
+    for support in set(problem._interaction_supports()):
+        for exponents in itertools.product(*(range(1, problem.levels[j]) for j in support)):
+            alpha = dict(zip(support, exponents, strict=True))
+            terms.append(tuple(alpha.get(j, 0) for j in range(count + 1)))
+    return Problem(
+        {**problem._factors.by_name(), name: range(blocks)},
+        strength=shared,
+        projections=projections,
+        terms=terms,
+        forbid=Problem._arguments(problem).get("forbid", ()),
+        max_replicates=problem.max_replicates,
+    )
