@@ -16,7 +16,8 @@ from .._errors import (
     OrthofracError,
     TooLargeError,
 )
-from .algebra import classes, count, hilbert, markov, matrix, sample
+from .bases import hilbert, markov, matrix
+from .fibers import classes, count, sample
 from .lab import check, find
 
 BAD_INPUT, IMPOSSIBLE, OUT_OF_TIME, TOO_LARGE = 2, 3, 4, 5

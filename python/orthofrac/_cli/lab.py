@@ -18,10 +18,9 @@ from .options import (
     limit_options,
     limits,
     output_options,
-    problem_of,
-    problem_options,
     seed_option,
 )
+from .problem import problem_of, problem_options
 from .report import report, report_text
 
 

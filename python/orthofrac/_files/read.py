@@ -10,7 +10,8 @@ from .._design import Design
 from .._errors import TooLargeError
 from .._factors import FactorKey
 from .._problem import Problem
-from . import arrays, tables
+from . import arrays, oapackage, tables
+from .lines import numbered_lines
 from .reading import Reading
 from .sheet import designs_of, runs_of
 from .text import decode, read_bytes
@@ -76,15 +77,12 @@ def _content(
         raise ValueError("it is an old or encrypted Excel file; save it as .xlsx or .csv")
     if sheet is not None:
         raise ValueError("sheet= is for workbooks, and this is none")
-    if arrays.is_binary(data):
-        return arrays.oapackage_binary(data), None
+    if oapackage.is_binary(data):
+        return oapackage.read_binary(data), None
     text, guess = decode(data, encoding)
     suffixes = {suffix.lower() for suffix in Path(path).suffixes}
     tabular = suffixes & {".csv", ".tsv"}
-    if (
-        not tabular
-        and (found := arrays.text_arrays(arrays.numbered_lines(text), suffixes)) is not None
-    ):
+    if not tabular and (found := arrays.text_arrays(numbered_lines(text), suffixes)) is not None:
         return found, None
     return tables.delimited(text), guess
 

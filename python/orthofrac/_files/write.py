@@ -1,4 +1,4 @@
-"""Designs and matrices as the bytes of a file."""
+"""Designs as the bytes of a file."""
 
 import csv
 import io
@@ -6,8 +6,9 @@ import os
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
-from .._arguments import IntArray, PathLike
+from .._arguments import PathLike
 from .._design import Design
+from . import oapackage
 from .cells import guarded, label, spelt, tidy
 
 FORMATS = (".csv", ".tsv", ".xlsx", ".oa")
@@ -22,7 +23,7 @@ def format_of(path: PathLike) -> str:
 def designs_bytes(designs: Sequence[Design], suffix: str, seed: int | None = None) -> bytes:
     """With `seed`, a table also has the run order and that seed."""
     if suffix == ".oa":
-        return oapackage_text([design.array for design in designs], *designs[0].array.shape)
+        return oapackage.as_text([design.array for design in designs], *designs[0].array.shape)
     rows = _rows(designs, seed)
     if suffix == ".xlsx":
         return _workbook(rows)
@@ -90,16 +91,3 @@ def _workbook(rows: list[list[Hashable]]) -> bytes:
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
-
-
-def _lines(array: IntArray) -> str:
-    return "".join(" ".join(map(str, row)) + "\n" for row in array.tolist())
-
-
-def oapackage_text(arrays: Sequence[IntArray] | IntArray, runs: int, factors: int) -> bytes:
-    body = "".join(f"{i}\n{_lines(array)}" for i, array in enumerate(arrays, 1))
-    return f"{factors} {runs} {len(arrays)}\n{body}-1\n".encode()
-
-
-def fourti2_text(matrix: IntArray) -> bytes:
-    return f"{matrix.shape[0]} {matrix.shape[1]}\n{_lines(matrix)}".encode()

@@ -1,27 +1,23 @@
-"""The researcher's commands."""
+"""The commands for equations and bases: matrix, hilbert and markov."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 
-from .. import _classes, _matrices, _sample
+from .. import _matrices
 from .._arguments import UNBOUNDED, IntArray
-from .._design import Design
-from .._errors import InfeasibleError
-from .._files.arrays import fourti2_matrix, numbered_lines
-from .._files.read import naming, read_runs
+from .._files import fourti2
+from .._files.lines import numbered_lines
+from .._files.read import naming
 from .._files.text import decode, read_bytes
 from .._files.whole import claim
-from .._files.write import designs_bytes, format_of, fourti2_text, oapackage_text
 from .._hilbert import hilbert_basis, hilbert_orbits
 from .._markov import markov_basis
 from .._problem import Problem
 from .options import (
-    CONDITIONS,
     Options,
     emit,
     given,
@@ -30,11 +26,9 @@ from .options import (
     limit_options,
     limits,
     output_options,
-    problem_of,
-    problem_options,
-    runs_option,
-    seed_option,
+    streamed_output,
 )
+from .problem import CONDITIONS, problem_of, problem_options
 
 _FORMS = ["strata", "margins", "cyclotomic"]
 _COMPANIONS = ("lat", "rhs", "rel", "sign", "lb", "ub", "zsol", "weights", "weights.max", "cost")
@@ -47,7 +41,7 @@ _engine_option = click.option(
 
 def _read_matrix(path: Path, unbounded: int | None = None) -> IntArray:
     with naming(path):
-        return fourti2_matrix(numbered_lines(decode(read_bytes(path))[0]), unbounded)
+        return fourti2.read_matrix(numbered_lines(decode(read_bytes(path))[0]), unbounded)
 
 
 def _system(options: Options, *, bounds: bool) -> tuple[Problem | IntArray, IntArray | None]:
@@ -73,25 +67,6 @@ def _system(options: Options, *, bounds: bool) -> tuple[Problem | IntArray, IntA
     return equations, np.where(upper[0] < 0, UNBOUNDED, upper[0])  # as 4ti2 reads them
 
 
-def _stream(options: Options) -> Options:
-    """The arguments that send a result straight to the output, if that is a .npy file."""
-    if options["output"] is None or Path(options["output"]).suffix.lower() != ".npy":
-        return {}
-    return {"out": options["output"], "overwrite": options["force"]}
-
-
-def _emit_designs(arrays: IntArray, problem: Problem, suffix: str, options: Options) -> None:
-    if suffix == ".oa":
-        emit(oapackage_text(arrays, *arrays.shape[1:]), options)
-    elif len(arrays):
-        emit(
-            designs_bytes([Design._of(array, problem._factors) for array in arrays], suffix),
-            options,
-        )
-    else:
-        raise InfeasibleError("there is no such design, so no table was written")
-
-
 @click.command()
 @problem_options
 @click.option("--form", type=click.Choice(_FORMS), default="strata", show_default=True)
@@ -113,7 +88,7 @@ def matrix(**options: Any) -> None:
     else:
         build = _matrices.strata_matrix if options["form"] == "strata" else _matrices.margins_matrix
         rows = build(problem, homogeneous=not options["inhomogeneous"])
-    emit(fourti2_text(rows), options)
+    emit(fourti2.as_text(rows), options)
 
 
 @click.command()
@@ -142,7 +117,7 @@ def hilbert(**options: Any) -> None:
     system, upper = _system(options, bounds=True)
     if options["upper"] is not None:
         upper = np.minimum(options["upper"], UNBOUNDED if upper is None else upper)
-    stream = _stream(options)
+    stream = streamed_output(options)
     if options["orbits"] and not isinstance(system, Problem):
         raise click.UsageError("--orbits needs factors; a 4ti2 project has no group of its own")
     if stream and not options["orbits"]:
@@ -154,7 +129,7 @@ def hilbert(**options: Any) -> None:
         else:
             rows = hilbert_basis(system, upper=upper, **arguments)
     if not stream:
-        emit(fourti2_text(np.column_stack(columns) if options["orbits"] else rows), options)
+        emit(fourti2.as_text(np.column_stack(columns) if options["orbits"] else rows), options)
 
 
 @click.command()
@@ -180,85 +155,6 @@ def markov(**options: Any) -> None:
     system, _ = _system(options, bounds=False)
     arguments = {name: options[name] for name in ("form", "engine", "runs")} | limits(options)
     emit(
-        fourti2_text(markov_basis(system, keep_size=not options["change_size"], **arguments)),
+        fourti2.as_text(markov_basis(system, keep_size=not options["change_size"], **arguments)),
         options,
     )
-
-
-@click.command()
-@problem_options
-@runs_option
-@limit_options
-@job_options
-def count(**options: Any) -> None:
-    """Print the number of designs of one size.
-
-    \b
-    Example:
-      orthofrac count 6^3 --runs 36
-    """
-    problem = problem_of(options)
-    with job_arguments(options) as arguments:
-        click.echo(_classes.count_designs(problem, options["runs"], **arguments))
-
-
-@click.command()
-@problem_options
-@runs_option
-@output_options
-@limit_options
-@job_options
-def classes(**options: Any) -> None:
-    """Print one design of each isomorphism class.
-
-    The output is OApackage's text, or what its name ends in: .csv, .tsv, .xlsx, .oa or .npy. The
-    last is written without holding the list in memory.
-
-    \b
-    Example:
-      orthofrac classes 2^7 --runs 20 -o classes.oa
-    """
-    stream = _stream(options)
-    suffix = ".oa" if options["output"] is None or stream else format_of(options["output"])
-    claim(options["output"], options["force"])
-    problem = problem_of(options)
-    dtype = np.min_scalar_type(max(problem.levels) - 1) if stream else np.int64
-    with job_arguments(options) as arguments:
-        arrays = _classes.isomorphism_classes(
-            problem, options["runs"], dtype=dtype, **arguments, **stream
-        )
-    if not stream:
-        _emit_designs(arrays, problem, suffix, options)
-    if not options["quiet"]:
-        click.echo(f"{len(arrays)} classes", err=True)
-
-
-@click.command()
-@problem_options
-@runs_option
-@click.option("--draws", type=click.IntRange(1), default=1, show_default=True)
-@click.option("--method", type=click.Choice(["auto", "exact", "chain"]), default="auto")
-@click.option("--start", metavar="FILE", help="A design at which the chains begin.")
-@click.option("--thin", type=int, help="The steps of a chain between two draws.")
-@seed_option
-@output_options
-@limit_options
-def sample(**options: Any) -> None:
-    """Print uniformly random designs of one size.
-
-    The output is CSV, or what its name ends in: .csv, .tsv, .xlsx or .oa.
-
-    \b
-    Example:
-      orthofrac sample 5^3 --runs 25 --draws 10 --seed 1
-    """
-    suffix = ".csv" if options["output"] is None else format_of(options["output"])
-    claim(options["output"], options["force"])
-    problem = problem_of(options)
-    arguments = {name: options[name] for name in ("seed", "method", "thin")} | limits(options)
-    start = options["start"] and read_runs(options["start"], problem)
-    with warnings.catch_warnings(record=True, action="always") as doubts:
-        draws = _sample.sample(problem, options["runs"], options["draws"], start=start, **arguments)
-    _emit_designs(draws, problem, suffix, options)
-    for doubt in doubts:
-        click.echo(f"Warning: {doubt.message}", err=True)

@@ -1,0 +1,121 @@
+"""The commands for the designs of one size: count, classes and sample."""
+
+import warnings
+from typing import Any
+
+import click
+import numpy as np
+
+from .. import _classes, _sample
+from .._arguments import IntArray
+from .._design import Design
+from .._errors import InfeasibleError
+from .._files import oapackage
+from .._files.read import read_runs
+from .._files.whole import claim
+from .._files.write import designs_bytes, format_of
+from .._problem import Problem
+from .options import (
+    Options,
+    emit,
+    job_arguments,
+    job_options,
+    limit_options,
+    limits,
+    output_options,
+    runs_option,
+    seed_option,
+    streamed_output,
+)
+from .problem import problem_of, problem_options
+
+
+def _emit_designs(arrays: IntArray, problem: Problem, suffix: str, options: Options) -> None:
+    if suffix == ".oa":
+        emit(oapackage.as_text(arrays, *arrays.shape[1:]), options)
+    elif len(arrays):
+        emit(
+            designs_bytes([Design._of(array, problem._factors) for array in arrays], suffix),
+            options,
+        )
+    else:
+        raise InfeasibleError("there is no such design, so no table was written")
+
+
+@click.command()
+@problem_options
+@runs_option
+@limit_options
+@job_options
+def count(**options: Any) -> None:
+    """Print the number of designs of one size.
+
+    \b
+    Example:
+      orthofrac count 6^3 --runs 36
+    """
+    problem = problem_of(options)
+    with job_arguments(options) as arguments:
+        click.echo(_classes.count_designs(problem, options["runs"], **arguments))
+
+
+@click.command()
+@problem_options
+@runs_option
+@output_options
+@limit_options
+@job_options
+def classes(**options: Any) -> None:
+    """Print one design of each isomorphism class.
+
+    The output is OApackage's text, or what its name ends in: .csv, .tsv, .xlsx, .oa or .npy. The
+    last is written without holding the list in memory.
+
+    \b
+    Example:
+      orthofrac classes 2^7 --runs 20 -o classes.oa
+    """
+    stream = streamed_output(options)
+    suffix = ".oa" if options["output"] is None or stream else format_of(options["output"])
+    claim(options["output"], options["force"])
+    problem = problem_of(options)
+    dtype = np.min_scalar_type(max(problem.levels) - 1) if stream else np.int64
+    with job_arguments(options) as arguments:
+        arrays = _classes.isomorphism_classes(
+            problem, options["runs"], dtype=dtype, **arguments, **stream
+        )
+    if not stream:
+        _emit_designs(arrays, problem, suffix, options)
+    if not options["quiet"]:
+        click.echo(f"{len(arrays)} classes", err=True)
+
+
+@click.command()
+@problem_options
+@runs_option
+@click.option("--draws", type=click.IntRange(1), default=1, show_default=True)
+@click.option("--method", type=click.Choice(["auto", "exact", "chain"]), default="auto")
+@click.option("--start", metavar="FILE", help="A design at which the chains begin.")
+@click.option("--thin", type=int, help="The steps of a chain between two draws.")
+@seed_option
+@output_options
+@limit_options
+def sample(**options: Any) -> None:
+    """Print uniformly random designs of one size.
+
+    The output is CSV, or what its name ends in: .csv, .tsv, .xlsx or .oa.
+
+    \b
+    Example:
+      orthofrac sample 5^3 --runs 25 --draws 10 --seed 1
+    """
+    suffix = ".csv" if options["output"] is None else format_of(options["output"])
+    claim(options["output"], options["force"])
+    problem = problem_of(options)
+    arguments = {name: options[name] for name in ("seed", "method", "thin")} | limits(options)
+    start = options["start"] and read_runs(options["start"], problem)
+    with warnings.catch_warnings(record=True, action="always") as doubts:
+        draws = _sample.sample(problem, options["runs"], options["draws"], start=start, **arguments)
+    _emit_designs(draws, problem, suffix, options)
+    for doubt in doubts:
+        click.echo(f"Warning: {doubt.message}", err=True)
