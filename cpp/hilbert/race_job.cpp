@@ -67,15 +67,15 @@ void Race::load(Reader& in, Run& run) {
 }
 
 bool Race::lend(const Loan& loan, Writer& piece, Run& run) {
-  // An entrant whose tasks are all lent yields its turn only to a greater one: the pieces of the
-  // lesser would stand in the queue before its next.
-  double least = 0;
+  // An entrant whose tasks are all lent yields its turn only to a later lane, which is likelier to
+  // win a long race. The pieces of an earlier one would stand in the queue before its next.
+  size_t least = 0;
   for (const size_t lane : lanes_by_turn()) {
     if (!won_) end_stages(lane, run);
     Strategy* strategy = entrants_[lane].strategy.get();
-    if (strategy == nullptr || entrants_[lane].spent < least) continue;
+    if (strategy == nullptr || lane < least) continue;
     if (!strategy->lend(loan)) {
-      least = entrants_[lane].spent;
+      least = lane;
       continue;
     }
     loans_[loan.number] = lane;
