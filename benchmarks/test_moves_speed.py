@@ -139,13 +139,13 @@ def test_sudoku_moves(measure, threads):
     check_moves(SUDOKU, moves, 34920)
 
 
-def test_sudoku_moves_with_4ti2(measure, request):
+def test_sudoku_moves_with_4ti2(measure, long_limit):
     """The paper's route to random sudokus begins with this basis, so it bounds both rows."""
     moves = measure(
         lambda: of.markov_basis(SUDOKU, engine="4ti2", progress=False),
         (BASES, SUDOKU_MOVES, "4ti2"),
         (BASES, SUDOKU_DRAWS, "4ti2"),
         peer=True,
-        limit=request.config.getoption("--long-limit"),
+        limit=long_limit,
     )
     check_moves(SUDOKU, moves, 34920)

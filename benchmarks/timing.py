@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 OURS = "orthofrac"
+STATUS = "/proc/self/status"  # Linux only
 
 
 @dataclass
@@ -48,16 +49,19 @@ def in_child(call, limit):
         receiver.close()
 
 
+def peak_in(status):
+    """In megabytes."""
+    return int(status.split("VmHWM:")[1].split()[0]) / 1024
+
+
 def peak_of_this_process():
-    """In megabytes. Linux only."""
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return peak_in(Path(STATUS).read_text())
 
 
 def peak_megabytes(statement):
-    """The peak memory of a new process that runs a statement. Linux only."""
-    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    script = f"import orthofrac as of; {statement}; {report}"
-    return int(subprocess.check_output([sys.executable, "-c", script])) / 1024
+    """The peak memory of a new process that runs a statement."""
+    script = f"import orthofrac as of; {statement}; print(open({STATUS!r}).read())"
+    return peak_in(subprocess.check_output([sys.executable, "-c", script], text=True))
 
 
 def ratio(row):

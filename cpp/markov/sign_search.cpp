@@ -17,6 +17,9 @@ constexpr size_t kNegative = 0;
 constexpr size_t kPositive = 1;
 constexpr size_t kZero = 2;
 
+/// Many images tie while most signs are open, and trying more of them prunes next to nothing.
+constexpr int kSignEffort = 100;
+
 bool at_most_one(Support set) { return (set & (set - 1)) == 0; }
 
 }  // namespace
@@ -149,7 +152,7 @@ bool SignSearch::refutes(std::vector<Support> sets, uint64_t most_nodes, Run& ru
   Node root{.may = {all_, all_, all_},
             .open = {rules_, rules_},
             .sets = std::move(sets),
-            .leader = Leader(group_)};
+            .leader = Leader(group_, kSignEffort)};
   TreeSearch<Node> search;
   if (settle(root)) search.add(std::move(root));
   try {
