@@ -1,11 +1,15 @@
 """Collects the timings, and prints them as the tables of docs/performance.md."""
 
 import os
+import sys
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
 from timing import Timing, in_child, table_lines
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the checks and the problems
 
 TABLES = defaultdict(lambda: defaultdict(dict))
 

@@ -1,17 +1,12 @@
 """Hilbert bases that the peers do not reach: each gets --long-limit seconds, as does Normaliz."""
 
-import sys
-from pathlib import Path
-
 import PyNormaliz
 import pytest
 
 import orthofrac as of
+from basis_check import check_basis, described
 from conftest import TABLES
 from timing import OURS, peak_of_this_process
-
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from basis_check import check_basis, described
 
 TIMES, SIZES = "The frontier: times", "The frontier: sizes"
 REACHED = [

@@ -7,6 +7,7 @@ import PyNormaliz
 import pytest
 
 import orthofrac as of
+from reference import magic_squares
 from timing import OURS, peak_megabytes
 
 PEERS = "Hilbert bases beside the peers"
@@ -34,13 +35,6 @@ class Case:
         assert len(rows) == len(basis) == self.size
         assert not (rows @ equations.T).any()
         assert np.array_equal(rows, np.unique(self.solve(), axis=0))
-
-
-def magic_squares(n):
-    cells = np.arange(n * n).reshape(n, n)
-    lines = [*cells, *cells.T, cells.diagonal(), cells[::-1].diagonal()]
-    sums = np.array([np.isin(cells.ravel(), line) for line in lines], dtype=int)
-    return sums[1:] - sums[0]
 
 
 def random_matrix(rows, columns, largest):
