@@ -1,7 +1,8 @@
 """Two workers beside one, and from the times of the pieces an estimate for many."""
 
+import multiprocessing
 import time
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ProcessPoolExecutor
 
 import distributed
 import pytest
@@ -71,6 +72,17 @@ def file_pair(row, one, two):
 def test_threads(name):
     timings = [Timing.of(lambda n=n: CASES[name](threads=n, progress=False)) for n in (1, 2)]
     file_pair(f"{name}, threads", *timings)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_processes(name, tmp_path):
+    def on_pool(workers):
+        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+            of.count_designs(of.Problem("2^7"), 20, executor=pool)  # the workers start
+            options = {"executor": pool, "checkpoint": tmp_path / str(workers), "progress": False}
+            return Timing.of(lambda: CASES[name](**options))
+
+    file_pair(f"{name}, processes", on_pool(1), on_pool(2))
 
 
 @pytest.mark.filterwarnings(
