@@ -379,3 +379,13 @@ def test_a_design_from_a_file_meets_a_problem_by_name_and_label(tmp_path):
     assert extended.array[:2].tolist() == [[1, 1, 1], [1, 0, 0]]
     with pytest.raises(ValueError, match="Slow"):
         of.find(of.Problem(factors), include=read(tmp_path, text.replace("slow", "Slow"))[0])
+
+
+def test_factors_on_either_side_of_a_response_are_not_guessed(tmp_path):
+    rows = [f"m{i % 4},{i}.5,{i // 4},{i // 2 % 2},{i % 2}\n" for i in range(8)]
+    (path := tmp_path / "sheet.csv").write_text("Machine,Result,A,B,C\n" + "".join(rows))
+    with pytest.raises(
+        ValueError, match=r"before the response \(Machine\) or after it \(A, B, C\)"
+    ):
+        of.read_design(path)
+    assert of.read_design(path, factors=["A", "B", "C"]).strength() == 3

@@ -24,6 +24,11 @@ class Column:
         self.counts.pop(None, None)
 
     @property
+    def heading(self) -> str:
+        """Its name as a factor."""
+        return self.name or f"X{self.position + 1}"
+
+    @property
     def key(self) -> str:
         return re.sub(r"[\W_]", "", self.name).lower()
 

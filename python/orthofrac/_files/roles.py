@@ -51,6 +51,7 @@ def _is_response(column: Column, last: bool) -> bool:
 
 def recognise(columns: list[Column], ignored: dict[str, str]) -> list[Column]:
     chosen: list[Column] = []
+    passed_over: list[Column] = []
     measured = False
     for column in columns:
         distinct = len(column.counts)
@@ -69,6 +70,8 @@ def recognise(columns: list[Column], ignored: dict[str, str]) -> list[Column]:
             measured = bool(chosen)
         elif measured:
             reason = "after a response"
+            if column.even:
+                passed_over.append(column)
         else:
             chosen.append(column)
             continue
@@ -77,6 +80,12 @@ def recognise(columns: list[Column], ignored: dict[str, str]) -> list[Column]:
     if not chosen:
         found = ", ".join(f"{name} ({reason})" for name, reason in ignored.items())
         raise ValueError(f"no column looks like a factor: {found}; name them with factors=")
+    if len(passed_over) > len(chosen):
+        before, after = (", ".join(c.heading for c in side) for side in (chosen, passed_over))
+        raise ValueError(
+            f"the factors could be before the response ({before}) or after it ({after}); "
+            "name them with factors="
+        )
     return chosen
 
 
@@ -85,9 +94,9 @@ def select(
 ) -> list[Column]:
     chosen = []
     for key in factors:
-        matches = [c for c in columns if key in (c.position, c.name or f"X{c.position + 1}")]
+        matches = [c for c in columns if key in (c.position, c.heading)]
         if len(matches) != 1:
-            names = ", ".join(c.name or f"X{c.position + 1}" for c in columns)
+            names = ", ".join(c.heading for c in columns)
             raise ValueError(
                 f"factors names {key!r}, which is not one column; the columns are {names}"
             )

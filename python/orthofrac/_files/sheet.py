@@ -23,7 +23,7 @@ def designs_of(table: Table, factors: Sequence[FactorKey] | None) -> list[Design
         check_cells(column, numbers)
     others = {c.key: c for c in columns if c not in chosen and None not in c.values}
     centre = centre_points(chosen, others.get("centerpt") or others.get("pttype"))
-    names = [column.name or f"X{column.position + 1}" for column in chosen]
+    names = [column.heading for column in chosen]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(f"two columns are named {repeated[0]!r}")
 
