@@ -13,35 +13,36 @@ class RememberedExchanges {
  public:
   struct Feasible {
     size_t count = 0;
-    std::shared_ptr<const IntMatrix> moves;
+    std::shared_ptr<const Matrix<int16_t>> moves;  // no entry exceeds the runs exchanged
   };
 
-  RememberedExchanges(Exchanges exchanges, size_t points)
-      : exchanges_(std::move(exchanges)), designs_(points) {}
+  RememberedExchanges(Exchanges exchanges, size_t points, const Run& run)
+      : exchanges_(std::move(exchanges)), designs_(points), run_(run) {}
 
   void find_feasible(const int64_t* counts, Feasible& feasible) {
     if (const uint32_t number = designs_.number(counts); number != HashIndex::kAbsent) {
       feasible = known_[number];
       return;
     }
-    auto moves = std::make_shared<IntMatrix>(exchanges_.feasible(counts));
+    auto moves = std::make_shared<Matrix<int16_t>>(stored<int16_t>(exchanges_.feasible(counts)));
     feasible = {.count = moves->rows(), .moves = moves};
-    entries_ += (moves->rows() + 1) * moves->columns();
-    if (entries_ > kMostEntries) return;
+    bytes_ += static_cast<double>(moves->entries().size_bytes() + (16 * moves->columns()));
+    if (bytes_ > kMostBytes || !run_.has_memory(bytes_)) return;
     designs_.insert(counts);
     known_.push_back(feasible);
   }
-  static const int64_t* select(const Feasible& feasible, size_t rank) {
+  static const int16_t* select(const Feasible& feasible, size_t rank) {
     return (*feasible.moves)[rank];
   }
 
  private:
-  static constexpr size_t kMostEntries = size_t{1} << 24;
+  static constexpr double kMostBytes = 1 << 27;
 
   Exchanges exchanges_;
   RowSet<int64_t> designs_;
   std::vector<Feasible> known_;
-  size_t entries_ = 0;
+  double bytes_ = 0;
+  const Run& run_;
 };
 
 template <class Moves>
@@ -59,7 +60,7 @@ class Walker {
     const bool corrected = rule_ == WalkRule::kMetropolis;
     const size_t rank = random_.below(here_.count + (corrected ? 1 : 0));
     if (rank == here_.count) return;
-    const int64_t* move = moves_.select(here_, rank);
+    const auto* move = moves_.select(here_, rank);
     // A feasible move leaves no count negative, unless the sum has wrapped around.
     int64_t any = 0;
     for (size_t j = 0, n = counts_.size(); j < n; ++j) {
@@ -121,7 +122,7 @@ size_t walk_on_moves(const IntMatrix& moves, const WalkPlan& plan, std::span<int
 
 size_t walk_on_exchanges(const IntMatrix& equations, int64_t most_runs, const WalkPlan& plan,
                          std::span<int64_t> states, Run& run) {
-  RememberedExchanges exchanges({equations, plan.upper, most_runs, run}, equations.columns());
+  RememberedExchanges exchanges({equations, plan.upper, most_runs, run}, equations.columns(), run);
   return record([&] { return Walker<RememberedExchanges>(exchanges, plan); }, plan, states, run);
 }
 
