@@ -63,7 +63,7 @@ class Conditions:
         return sum(sums) * (largest if odd else 1)
 
     def allows(self, runs: int) -> bool:
-        """Whether the size passes both of these."""
+        """Whether the size is a multiple of the step, and meets Rao's bound."""
         return runs % self.size_step() == 0 and runs >= self.rao_bound()
 
     def first_size(self, least: int) -> int:

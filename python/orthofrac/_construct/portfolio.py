@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from .. import _core
 from .._arguments import IntArray
 from .._errors import TooLargeError
-from .._numbers import round_up
 from .._sizes import obstacle
 from . import bounds, integer_program
 from .algebra import constructions, fitted
@@ -126,7 +125,6 @@ class Sizes:
     def __init__(self, task: Task) -> None:
         self.task = task
         self._step = task.conditions.size_step()
-        self._least = task.conditions.first_size(len(task.include))
         self._known: dict[int, Size] = {}
 
     def __getitem__(self, runs: int) -> Size:
@@ -137,5 +135,5 @@ class Sizes:
     def between(self, least: int, most: int) -> Iterator[Size]:
         """Those from `least` to `most` that are not ruled out."""
         most = self.task.most_runs(most)
-        first = max(round_up(least, self._step), self._least)
+        first = self.task.conditions.first_size(max(least, len(self.task.include)))
         return (self[n] for n in range(first, most + 1, self._step) if not self[n].reason)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import IntArray, Seed, core_seed, integer
+from .._conditions import Conditions
 from .._control import Control
 from .._design import Design
 from .._errors import TooLargeError
@@ -63,10 +64,8 @@ def _with_blocks(problem: Problem, blocks: int) -> Problem:
                 f"with blocks, a strength above 2 is limited to {_MOST_SPELT_OUT:,} sets of factors"
             )
         projections += itertools.combinations(range(count), problem.strength)
-    for support in set(problem._interaction_supports()):
-        for exponents in itertools.product(*(range(1, problem.levels[j]) for j in support)):
-            alpha = dict(zip(support, exponents, strict=True))
-            terms.append(tuple(alpha.get(j, 0) for j in range(count + 1)))
+    supports = dict.fromkeys(problem._interaction_supports())
+    terms += map(tuple, Conditions((*problem.levels, blocks), 0, supports=supports).terms())
     return Problem(
         {**problem._factors.by_name(), name: range(blocks)},
         strength=shared,
