@@ -15,6 +15,12 @@ def pytest_addoption(parser):
     parser.addoption("--seeds", type=int, help="run each seeded test on only this many seeds")
 
 
+def pytest_itemcollected(item):
+    """A test that hangs ends the run with every thread's stack, even if it cannot be unwound."""
+    if not item.get_closest_marker("slow"):
+        item.add_marker(pytest.mark.timeout(600, method="thread"))
+
+
 def pytest_collection_modifyitems(config, items):
     most = config.getoption("--seeds")
     if most is None:

@@ -1,17 +1,22 @@
 import multiprocessing
 import os
 import pickle
+import resource
+import select
 import signal
+import struct
 import subprocess
 import sys
+import tempfile
+from concurrent import futures
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing.connection import Connection
 
 import numpy as np
 import pytest
 
 import orthofrac as of
 from jobs import SOURCE, named, random_basis, random_classes, same
-from orthofrac._jobs import spread
 
 # Dask leaves some of its sockets and files to the garbage collector.
 dask_noise = pytest.mark.filterwarnings(
@@ -46,13 +51,13 @@ class Unruly(Executor):
 
 @pytest.fixture
 def unruly(monkeypatch):
-    made, wait = [], spread.futures.wait
+    made, wait = [], futures.wait
 
     def serve_and_wait(*arguments):
         made[-1].serve_one()
         return wait(*arguments)
 
-    monkeypatch.setattr(spread.futures, "wait", serve_and_wait)
+    monkeypatch.setattr(futures, "wait", serve_and_wait)
     return lambda *arguments: made.append(Unruly(*arguments)) or made[-1]
 
 
@@ -99,18 +104,106 @@ def test_limits_hold_on_an_executor():
         named("searched")(executor=pool)
 
 
+class Cancelling(Executor):
+    """As a pool that is shut down while our pieces wait behind other work."""
+
+    def submit(self, *_):
+        future = Future()
+        future.cancel()
+        return future
+
+
+def test_cancelled_pieces_end_the_call():
+    with pytest.raises(of.EngineError, match="Cancelled"):
+        named("searched")(executor=Cancelling(), time_limit=30)
+
+
+class Breaking(Executor):
+    """Breaks at its second piece, and has not yet failed the first."""
+
+    first = None
+
+    def submit(self, *_):
+        if self.first:
+            raise futures.BrokenExecutor
+        self.first = Future()
+        return self.first
+
+
+def test_a_broken_executor_is_left_to_fail_its_own_pieces():
+    executor = Breaking()
+    with pytest.raises(of.EngineError, match="Broken"):
+        named("descent")(executor=executor)
+    assert not executor.first.done()
+
+
+def started_pool():
+    """Python 3.11 cannot shut down a pool that broke while it was starting a worker."""
+    spawn = multiprocessing.get_context("spawn")
+    barrier = spawn.Barrier(2)
+    pool = ProcessPoolExecutor(2, spawn, barrier.wait)
+    assert list(pool.map(abs, [-1, -2])) == [1, 2]
+    return pool
+
+
+@pytest.fixture
+def scratch(tmp_path_factory, monkeypatch):
+    """The temporary folder, which must end up empty."""
+    folder = tmp_path_factory.mktemp("scratch")
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    yield folder
+    assert not list(folder.glob("orthofrac*"))
+
+
 @pytest.mark.heavy
-def test_a_broken_process_pool_leaves_the_checkpoint(tmp_path):
+def test_a_broken_process_pool_leaves_the_checkpoint(tmp_path, scratch):
+    others = set(multiprocessing.active_children())
+
     def kill(progress):
         if progress.done:
-            for child in multiprocessing.active_children():
+            for child in set(multiprocessing.active_children()) - others:
                 child.kill()
 
-    call, path, spawn = named("parts"), tmp_path / "state", multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(2, spawn) as pool, pytest.raises(of.EngineError, match="Broken"):
+    call, path = named("parts"), tmp_path / "state"
+    with started_pool() as pool, pytest.raises(of.EngineError, match="Broken"):
         call(executor=pool, checkpoint=path, progress=kill)
-    with ProcessPoolExecutor(2, spawn) as pool:
+    with started_pool() as pool:
         assert same(call(executor=pool, checkpoint=path), call())
+
+
+def die_in_a_long_answer():
+    """Or in any case at the fourth. A pipe takes only so many bytes in one go."""
+    left = 4
+
+    def send_bytes(connection, data):
+        nonlocal left
+        message = struct.pack("!i", len(data)) + data
+        os.write(connection.fileno(), message[: select.PIPE_BUF])
+        left -= 1
+        if len(message) > select.PIPE_BUF or left == 0:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    Connection.send_bytes = send_bytes
+
+
+@pytest.mark.heavy
+def test_a_worker_that_dies_as_it_answers_breaks_its_pool(scratch):
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), die_in_a_long_answer)
+    with pool, pytest.raises(of.EngineError, match="Broken"):
+        of.isomorphism_classes(of.Problem("2^9"), 28, executor=pool)
+
+
+def fill_the_disk():
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+
+@pytest.mark.heavy
+def test_a_process_pool_does_without_temporary_files(scratch, monkeypatch):
+    call, spawn = named("series"), multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn, fill_the_disk) as pool:
+        assert same(call(executor=pool), call())
+        monkeypatch.setattr(tempfile, "tempdir", str(scratch / "missing"))
+        assert same(call(executor=pool), call())
 
 
 @pytest.fixture(scope="module")

@@ -9,6 +9,7 @@ from .._arguments import PathLike
 from .._control import Control
 from .._errors import IncompleteError, MemoryLimitError
 from .checkpoint import Checkpoint
+from .courier import Courier
 from .ledger import Keep, Ledger
 from .recipe import JobType, Recipe
 from .spread import Spread
@@ -54,7 +55,8 @@ class Driver:
                 stack.callback(ledger.save)
                 ledger.resume(control)
                 if self.executor is not None:
-                    Spread(self.executor, recipe.for_workers(), ledger, control).run()
+                    with Courier(self.executor) as courier:
+                        Spread(courier, recipe.for_workers(), ledger, control).run()
                 while not job.finished():
                     control.check()
                     with ledger.step():

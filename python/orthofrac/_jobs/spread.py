@@ -4,20 +4,17 @@ A worker returns its results and the tasks that it did not reach, which are deal
 nothing need be known about the sizes of the tasks, and a piece may be run twice without harm.
 """
 
-import concurrent.futures as futures
 import itertools
-import os
-import socket
-import threading
 import time
 from collections import deque
-from typing import NamedTuple
 
 from .. import _core
 from .._control import Control
-from .._errors import EngineError, IncompleteError, MemoryLimitError, OrthofracError
+from .._errors import MemoryLimitError
 from .checkpoint import VERSION
+from .courier import Courier
 from .ledger import Ledger
+from .piece import Order
 from .recipe import Recipe
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.2, 10.0  # seconds
@@ -30,69 +27,23 @@ _MOST_PIECES = 4096
 _POLL = 0.05
 
 
-class Order(NamedTuple):
-    version: int
-    recipe: Recipe[_core.Job]
-    piece: bytes
-    seconds: float
-    threads: int
-    memory_limit: float | str | None
-
-
-class Outcome(NamedTuple):
-    data: bytes
-    worker: str
-    seconds: float
-    early: bool
-    """Whether the tasks ran out long before the slice did."""
-
-
-def serve(order: Order) -> Outcome:
-    """What a worker runs."""
-    if order.version != VERSION:
-        raise EngineError("a worker has another version of orthofrac; install the same everywhere")
-    start = time.monotonic()
-    control = Control(None, order.threads, False, order.memory_limit)
-    try:
-        data = order.recipe.start(control).serve(order.piece, order.seconds, control)
-    except IncompleteError:
-        raise MemoryLimitError(f"on a worker, {control.refusal}") from None
-    worker = f"{socket.gethostname()} {os.getpid()} {threading.get_ident()}"
-    seconds = time.monotonic() - start
-    return Outcome(data, worker, seconds, early=seconds < order.seconds / 2)
-
-
 class Spread:
     def __init__(
-        self,
-        executor: futures.Executor,
-        recipe: Recipe[_core.Job],
-        ledger: Ledger,
-        control: Control,
+        self, courier: Courier, recipe: Recipe[_core.Job], ledger: Ledger, control: Control
     ) -> None:
-        self._executor, self._recipe, self._ledger, self._control = (
-            executor,
-            recipe,
-            ledger,
-            control,
-        )
-        self._loans: dict[futures.Future[Outcome], int] = {}
+        self._courier, self._recipe, self._ledger, self._control = courier, recipe, ledger, control
         self._numbers = itertools.count(1)
         self._start = time.monotonic()
         self._workers: deque[str] = deque()
         self._most_tasks = _FEWEST_TASKS
 
     def run(self) -> None:
-        try:
+        self._lend()
+        while not self._ledger.job.finished():
+            for number in self._courier.wait(_POLL):
+                self._settle(number)
+            self._control.check()
             self._lend()
-            while not self._ledger.job.finished():
-                for future in futures.wait(self._loans, _POLL, futures.FIRST_COMPLETED).done:
-                    self._settle(future)
-                self._control.check()
-                self._lend()
-        finally:
-            for future in self._loans:
-                future.cancel()
 
     def _window(self) -> int:
         """How many pieces to have out. An executor does not say how many workers it has, so this
@@ -104,7 +55,7 @@ class Spread:
 
     def _lend(self) -> None:
         control, job = self._control, self._ledger.job
-        for free in range(self._window() - len(self._loans), 0, -1):
+        for free in range(self._window() - len(self._courier), 0, -1):
             number = next(self._numbers)
             with self._ledger.step():
                 piece = job.lend(number, max(free, 2), self._most_tasks, control)
@@ -114,23 +65,15 @@ class Spread:
             seconds = min(max(seconds, len(piece) / _BYTES_A_SECOND), _LONGEST_SLICE)
             seconds = max(min(seconds, control.seconds_left() / 3), _SHORTEST_SLICE)
             order = Order(VERSION, self._recipe, piece, seconds, *control.for_workers)
-            try:
-                self._loans[self._executor.submit(serve, order)] = number
-            except RuntimeError as error:
-                raise _failure(error) from error
+            self._courier.send(number, order)
 
-    def _settle(self, future: futures.Future[Outcome]) -> None:
-        number = self._loans.pop(future)
+    def _settle(self, number: int) -> None:
         try:
-            outcome = future.result()
+            outcome = self._courier.collect(number)
         except MemoryLimitError:
             if self._ledger.job.abandon(number):
                 return
             raise
-        except OrthofracError:
-            raise
-        except Exception as error:
-            raise _failure(error) from error
         with self._ledger.step():
             self._ledger.job.settle(number, outcome.data, self._control)
         self._workers.append(outcome.worker)
@@ -139,7 +82,3 @@ class Spread:
             if outcome.early
             else max(self._most_tasks * 7 // 8, _FEWEST_TASKS)
         )
-
-
-def _failure(error: Exception) -> EngineError:
-    return EngineError(f"the executor failed with {type(error).__name__}: {error}")
