@@ -17,6 +17,8 @@ import pytest
 
 import orthofrac as of
 from jobs import SOURCE, named, random_basis, random_classes, same
+from orthofrac import _control
+from orthofrac._jobs import spread
 
 # Dask leaves some of its sockets and files to the garbage collector.
 dask_noise = pytest.mark.filterwarnings(
@@ -114,7 +116,7 @@ class Cancelling(Executor):
 
 
 def test_cancelled_pieces_end_the_call():
-    with pytest.raises(of.EngineError, match="Cancelled"):
+    with pytest.raises(of.EngineError, match="cancelled a piece"):
         named("searched")(executor=Cancelling(), time_limit=30)
 
 
@@ -155,12 +157,21 @@ def scratch(tmp_path_factory, monkeypatch):
     assert not list(folder.glob("orthofrac*"))
 
 
+@pytest.fixture
+def midway(monkeypatch):
+    """Whether a report is of work begun and not finished. There are some on the fastest machine."""
+    monkeypatch.setattr(spread, "_SHORTEST_SLICE", 0.002)
+    monkeypatch.setattr(spread, "_SLICE_SHARE", 0.01)
+    monkeypatch.setattr(_control, "_REPORT_INTERVAL", 0)
+    return lambda progress: progress.done and progress.stage != "finished"
+
+
 @pytest.mark.heavy
-def test_a_broken_process_pool_leaves_the_checkpoint(tmp_path, scratch):
+def test_a_broken_process_pool_leaves_the_checkpoint(tmp_path, scratch, midway):
     others = set(multiprocessing.active_children())
 
     def kill(progress):
-        if progress.done:
+        if midway(progress):
             for child in set(multiprocessing.active_children()) - others:
                 child.kill()
 
@@ -227,12 +238,12 @@ def client(tmp_path_factory):
 @dask_noise
 @pytest.mark.heavy
 @pytest.mark.parametrize("name", ["parts", "descent"])
-def test_dask_with_a_worker_killed_midway(name, client):
+def test_dask_with_a_worker_killed_midway(name, client, midway):
     client.wait_for_workers(2)
     victims = list(client.run(os.getpid).values())[:1]
 
     def kill(progress):
-        if progress.done and victims:
+        if midway(progress) and victims:
             os.kill(victims.pop(), signal.SIGKILL)
 
     result = named(name)(executor=client.get_executor(), progress=kill)

@@ -94,5 +94,8 @@ class Courier:
 
     def _failure(self, error: Exception) -> EngineError:
         self._broken = isinstance(error, futures.BrokenExecutor)
-        detail = f": {error}" if str(error) else ""
-        return EngineError(f"the executor failed with {type(error).__name__}{detail}")
+        if isinstance(error, futures.CancelledError):
+            return EngineError(
+                "the executor cancelled a piece; it may have been shut down, or lost its scheduler"
+            )
+        return EngineError(f"the executor failed with {type(error).__name__}: {error}")
