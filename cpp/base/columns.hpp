@@ -15,6 +15,7 @@ Matrix<T> select_columns(const Matrix<T>& matrix, const std::vector<size_t>& col
 }
 
 /// The reverse: column j goes to column `columns[j]` of `width`, and the others are zero.
+/// Columns beyond the list are dropped.
 template <class T>
 Matrix<T> scatter_columns(const Matrix<T>& matrix, const std::vector<size_t>& columns,
                           size_t width) {

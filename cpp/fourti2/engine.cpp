@@ -106,7 +106,8 @@ IntMatrix hilbert_basis(const System& system, const std::string& worker, Run& ru
   IntMatrix upper(1, kept.size());
   for (size_t k = 0; k < kept.size(); ++k) upper[0][k] = bounded.upper[kept[k]];
   const IntMatrix answer = solve(select_columns(bounded.equations, kept), upper, true, worker, run);
-  return with_width(scatter_columns(answer, kept, bounded.columns()), system.columns());
+  if (bounded.columns() > system.columns()) kept.pop_back();  // the degree's own column
+  return scatter_columns(answer, kept, system.columns());
 }
 
 IntMatrix markov_basis(const IntMatrix& equations, const std::string& worker, Run& run) {

@@ -39,7 +39,7 @@ Race::Race(System system, std::optional<Partitions> structure, Method method)
       group_(system_.columns()),
       harvest_(system_.columns()) {}
 
-void Race::find_group(Run& run) {
+void Race::find_group(Use use, Run& run) {
   const size_t n = system_.columns();
   IntVector colours = system_.upper;
   // Exchanging columns that the degree determines would enlarge the group and move no solution.
@@ -50,7 +50,7 @@ void Race::find_group(Run& run) {
     group_ = lattice_group(system_.equations, cone_->basis, colours, {}, run);
   } catch (const OutOfMemory&) {
     // A job's tasks hold under one group, which must not depend on the memory of who takes them up.
-    if (is_job_) throw;
+    if (use == Use::kJob) throw;
   } catch (const TooLarge&) {
     group_ = Group(n);
   }
@@ -84,7 +84,7 @@ void Race::start(Run& run) {
   if (structure_) group_ = structure_group(system_, *structure_, run);
 }
 
-void Race::enter_others(Run& run) {
+void Race::enter_others(Use use, Run& run) {
   if (cone_) drop_idle_columns(run);
   if (!cone_ || method_ == Method::kCompletion) return;
   const int64_t degree = cone_->max_degree;
@@ -94,7 +94,7 @@ void Race::enter_others(Run& run) {
   const bool zero_one = std::all_of(system_.upper.data(), system_.upper.data() + system_.counted,
                                     [](int64_t bound) { return bound <= 1; });
   const bool descents = Descent::applies(*cone_);
-  if (!structure_ && (sweep || descents)) find_group(run);
+  if (!structure_ && (sweep || descents)) find_group(use, run);
   const double share = method_ != Method::kAll ? 1e9 : (group_.order() >= kLargeGroup ? 12 : 1);
   if (sweep) {
     entrants_[kSweepLane] = {
@@ -177,7 +177,7 @@ void Race::run(Run& run) {
   const bool few = cone_ && cone_->columns() - cone_->basis.rows() <= kFewEquations;
   if (method_ == Method::kAll)
     take_turn(kCompletionLane, after(few ? kHeadStart : kFirstSlice), run);
-  if (!won_) enter_others(run);
+  if (!won_) enter_others(Use::kOneCall, run);
   while (!won_) {
     if (harvest_.raw().entries().size() > kMostRawEntries) {
       harvest_.digest(group_, run, Deadline::max());

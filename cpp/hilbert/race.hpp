@@ -53,6 +53,7 @@ class Race final : public Job {
  private:
   static constexpr double kLongestSlice = 0.25;  // seconds
 
+  enum class Use : uint8_t { kOneCall, kJob };
   enum Lane : uint8_t { kCompletionLane, kSweepLane, kDescentLane, kDeepLane, kLanes };
   struct Entrant {
     std::unique_ptr<Strategy> strategy;  // null if it is out
@@ -63,8 +64,8 @@ class Race final : public Job {
   void start(Run& run);
   void start_completion(Run& run);
   void drop_idle_columns(Run& run);
-  void find_group(Run& run);
-  void enter_others(Run& run);
+  void find_group(Use use, Run& run);
+  void enter_others(Use use, Run& run);
   double turn_of(size_t lane) const;
   std::vector<size_t> lanes_by_turn() const;
   void take_turn(size_t lane, Deadline pause, Run& run);
@@ -82,7 +83,6 @@ class Race final : public Job {
   std::map<uint64_t, size_t> loans_;  // the lane of each
   double last_piece_ = 0;             // seconds; as much is expected of each loan
   Harvest harvest_;
-  bool is_job_ = false;
   bool won_ = false;
 };
 

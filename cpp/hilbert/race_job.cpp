@@ -17,9 +17,8 @@ uint64_t microseconds(double seconds) {
 }  // namespace
 
 void Race::prepare(Run& run) {
-  is_job_ = true;
   start(run);
-  enter_others(run);
+  enter_others(Use::kJob, run);
 }
 
 void Race::advance(Run& run, Deadline pause) {
