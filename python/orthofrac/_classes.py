@@ -190,14 +190,23 @@ class _Lists:
     def keep(self, rows: Rows) -> None:
         if self._problem._is_sudoku:
             rows = self._under_the_sudoku_group(rows)
-        self.records[rows.shape[1] // self.width(1)].add(rows)
-        entries = self._runs * sum(k * records.count for k, records in self.records.items())
-        if entries * (self.kind.itemsize + self._entry.itemsize) > self._control.memory:
+        factors = rows.shape[1] // self.width(1)
+        records = self.records[factors]
+        # One slice on many cores can find far more than fits once it has the result's type.
+        fitting = rows if records.spills else rows[: self._room() // factors]
+        records.add(fitting)
+        if len(fitting) < len(rows):
             raise MemoryLimitError(
                 f"the list of classes would take over {self._control.memory / 1e9:.3g} GB; a "
                 "narrower dtype= holds more, and isomorphism_classes can write it to a file, "
                 "with out="
             )
+
+    def _room(self) -> int:
+        """How many more columns of designs fit in memory, as they are kept and as returned."""
+        size = self._runs * (self.kind.itemsize + self._entry.itemsize)
+        held = sum(k * records.count for k, records in self.records.items())
+        return int(self._control.memory // size) - held
 
     def _under_the_sudoku_group(self, rows: Rows) -> Rows:
         """The search relabels the six factors; the larger sudoku group joins some classes."""

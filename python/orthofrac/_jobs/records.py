@@ -66,6 +66,7 @@ class Records:
         self.count = 0
         """The rows in memory."""
         self._folder = None if beside is None else Path(beside).absolute().parent
+        self.spills = beside is not None
         self._file: IO[bytes] | None = None
         self._runs: list[range] = []
 
@@ -79,7 +80,7 @@ class Records:
     def add(self, rows: Rows) -> None:
         self._held.append(rows)
         self.count += len(rows)
-        if self._folder is not None and self.count >= self._block_rows:
+        if self.spills and self.count >= self._block_rows:
             self._spill()
 
     def in_memory(self) -> Rows:
