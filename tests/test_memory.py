@@ -3,13 +3,14 @@
 import pickle
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
 
 import orthofrac as of
 from jobs import same
-from orthofrac import _memory
+from orthofrac import _control, _memory
 from orthofrac._jobs import drive, records
 from reference import MEDIUM, random_problem, row_set
 
@@ -45,6 +46,40 @@ def test_the_process_stays_within_the_limit():
     found, taken = map(int, subprocess.check_output([sys.executable, "-c", script]).split())
     assert found > 10_000
     assert taken < 100e6
+
+
+@pytest.mark.parametrize("call", [of.isomorphism_classes, of.isomorphism_series])
+def test_a_partial_list_fits_however_much_one_slice_finds(call, monkeypatch):
+    monkeypatch.setattr(drive, "_SLICE", 600)
+    monkeypatch.setattr(_memory.MemoryWatch, "complaint", lambda _: None)
+    with pytest.raises(of.MemoryLimitError, match="list of classes would take") as caught:
+        call(of.Problem("2^8"), 20, memory_limit=4e6)
+    partial = caught.value.partial
+    lists = partial.values() if isinstance(partial, dict) else [partial]
+    assert 1e6 < sum(classes.nbytes for classes in lists) <= 2e6
+
+
+def test_memory_that_runs_out_after_the_search_leaves_the_partial_result(monkeypatch):
+    refusals = []
+
+    def refuse(_, reason):
+        if reason:
+            refusals.append(reason)
+            time.sleep(0.1)  # so that the next check looks at the memory
+
+    refusal = property(lambda _: refusals[-1] if refusals else None, refuse)
+    monkeypatch.setattr(_control.Control, "refusal", refusal, raising=False)
+    monkeypatch.setattr(_memory, "table_limit", lambda: 1e6)
+    monkeypatch.setattr(_memory.MemoryWatch, "complaint", lambda _: refusals and "it is full")
+    with pytest.raises(of.MemoryLimitError) as caught:
+        of.enumerate_designs(of.Problem("2^5"), 24, threads=1)
+    assert caught.value.partial.shape[1] == 32
+
+
+def test_no_call_blames_the_time_when_memory_ran_out(monkeypatch):
+    monkeypatch.setattr(_memory.MemoryWatch, "complaint", lambda _: "it is full")
+    with pytest.raises(of.MemoryLimitError, match="it is full"):
+        of.find(of.Problem("10^5 6^5", strength=3, max_replicates=1), time_limit=60)
 
 
 @pytest.mark.parametrize("checkpoint", [False, True])

@@ -51,13 +51,16 @@ Deadline Run::check() {
   const Deadline now = Clock::now();
   if (now >= deadline_) throw OutOfTime();
   if (std::this_thread::get_id() == owner_ && now >= next_heartbeat_ && options_.heartbeat) {
-    options_.heartbeat(progress());
+    options_.heartbeat(progress(), gathering_);
     next_heartbeat_ = Clock::now() + kHeartbeat;
   }
   return now;
 }
 
-void Run::grant(double seconds) { deadline_ = after(seconds); }
+void Run::grant(double seconds) {
+  deadline_ = after(seconds);
+  gathering_ = true;
+}
 
 void Run::require_memory(double bytes, const char* what, const char* advice) const {
   if (has_memory(bytes)) return;

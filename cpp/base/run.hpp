@@ -35,8 +35,9 @@ struct RunOptions {
   size_t threads = 1;
   double memory = 4e9;  // bytes that one table may take
   const Kernels* kernels = &best_kernels();
-  /// Called a few times a second, on the thread that made the Run. It cancels by throwing.
-  std::function<void(const Progress&)> heartbeat;
+  /// Called a few times a second, on the thread that made the Run. It cancels by throwing,
+  /// but should let a run that is `gathering` a partial result go on, whatever the memory.
+  std::function<void(const Progress&, bool gathering)> heartbeat;
   /// Told why, on any thread, before OutOfMemory is thrown.
   std::function<void(const std::string&)> refused;
 };
@@ -59,6 +60,8 @@ class Run {
   Deadline check();
   /// Replaces the time limit, so that a computation that ran out can gather what it has.
   void grant(double seconds);
+  /// For handing over a result that came in time.
+  void lift_time_limit() { deadline_ = Deadline::max(); }
 
   /// Throws OutOfMemory if `bytes` is past the limit. `what` names the table, `advice` the remedy.
   void require_memory(double bytes, const char* what, const char* advice) const;
@@ -102,6 +105,7 @@ class Run {
   std::atomic<bool> failed_ = false;
   std::exception_ptr failure_;
   bool inside_ = false;  // a parallel section
+  bool gathering_ = false;
   bool closing_ = false;
 };
 

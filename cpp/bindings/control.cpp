@@ -35,11 +35,11 @@ RunOptions run_options(py::handle control) {
           .memory = control.attr("memory").cast<double>(),
           .kernels = control.attr("scalar").cast<bool>() ? &scalar_kernels() : &best_kernels(),
           .heartbeat =
-              [control](const Progress& progress) {
+              [control](const Progress& progress, bool gathering) {
                 const py::gil_scoped_acquire locked;
                 if (PyErr_CheckSignals() != 0) throw py::error_already_set();
                 control.attr("report")(progress.stage, progress.done, progress.total);
-                if (control.attr("memory_ran_out")().cast<bool>()) throw OutOfTime();
+                if (!gathering && control.attr("memory_ran_out")().cast<bool>()) throw OutOfTime();
               },
           .refused =
               [control](const std::string& reason) {

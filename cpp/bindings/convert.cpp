@@ -10,7 +10,7 @@ Array widened(const SortedRows& basis, size_t columns, Run& run) {
   int64_t* out = array.mutable_data();
   const py::gil_scoped_release unlocked;
   const size_t step = (kEntriesPerTask / (columns + 1)) + 1;
-  run.grant(kForever);
+  run.lift_time_limit();
   run.for_each_range(count, step, [&](size_t begin, size_t end, size_t) {
     const auto copy = [&](const auto& rows) {
       for (size_t i = begin; i < end; ++i) {

@@ -21,11 +21,11 @@ py::object advance(Job& job, double seconds, py::handle control) {
   options.time_limit += kPatience;
   std::optional<py::error_already_set> interruption;
   Deadline patience = Deadline::max();
-  options.heartbeat = [&, beat = options.heartbeat](const Progress& progress) {
+  options.heartbeat = [&, beat = options.heartbeat](const Progress& progress, bool gathering) {
     if (interruption && Clock::now() > patience) throw py::error_already_set(*interruption);
     if (interruption) return;
     try {
-      beat(progress);
+      beat(progress, gathering);
     } catch (const py::error_already_set& error) {
       interruption = error;
       patience = after(kPatience);

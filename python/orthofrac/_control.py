@@ -61,8 +61,11 @@ class Control:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+    def __exit__(self, _: object, failure: BaseException | None, __: object) -> None:
         self._reporter.close(None if failure else Progress("finished", 1, 1, self._elapsed()))
+        # To a search, memory that has run out looks like time that has.
+        if self._out_of_memory and type(failure) is IncompleteError:
+            raise MemoryLimitError(f"memory ran out: {self.refusal}", failure.partial) from None
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._start
