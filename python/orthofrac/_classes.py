@@ -204,7 +204,7 @@ class _Lists:
 
     def _room(self) -> int:
         """How many more columns of designs fit in memory, as they are kept and as returned."""
-        size = self._runs * (self.kind.itemsize + self._entry.itemsize)
+        size = self.width(1) + self._runs * self.kind.itemsize
         held = sum(k * records.count for k, records in self.records.items())
         return int(self._control.memory // size) - held
 

@@ -66,7 +66,6 @@ class Records:
         self.count = 0
         """The rows in memory."""
         self._folder = None if beside is None else Path(beside).absolute().parent
-        self.spills = beside is not None
         self._file: IO[bytes] | None = None
         self._runs: list[range] = []
 
@@ -76,6 +75,10 @@ class Records:
     def __exit__(self, *_: object) -> None:
         if self._file is not None:
             self._file.close()
+
+    @property
+    def spills(self) -> bool:
+        return self._folder is not None
 
     def add(self, rows: Rows) -> None:
         self._held.append(rows)
