@@ -36,6 +36,18 @@ endif()
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 target_link_libraries(_core PRIVATE orthofrac_core)
+# A digest of the sources, by which the machines of a cluster tell that they run the same core.
+file(GLOB_RECURSE digested CONFIGURE_DEPENDS cpp/*pp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${digested})
+set(digest "")
+foreach(source IN LISTS digested)
+  file(SHA256 "${source}" part)
+  string(SHA256 digest "${digest}${part}")
+endforeach()
+file(CONFIGURE OUTPUT digest.cpp CONTENT
+  "namespace orthofrac { const char* source_digest() { return \"${digest}\"; } }\n")
+set_source_files_properties("${CMAKE_BINARY_DIR}/digest.cpp" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_sources(_core PRIVATE "${CMAKE_BINARY_DIR}/digest.cpp")
 install(TARGETS _core LIBRARY DESTINATION orthofrac)
 
 add_executable(worker cpp/fourti2/worker.cpp)

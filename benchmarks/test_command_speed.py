@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 import orthofrac as of
 from timing import OURS
@@ -29,3 +30,12 @@ def test_check_on_a_large_file(measure, tmp_path):
     facts = json.loads(measure(lambda: command("check", path, "--json"), place))
     assert (facts["runs"], facts["strength"]) == (10088, 2)
     assert 3 < facts["generalized_resolution"] < 4
+
+
+@pytest.mark.parametrize("runs", [100_000, 200_000])
+def test_check_on_a_long_file(runs, measure, tmp_path):
+    array = np.random.default_rng(0).integers(5, size=(runs, 10))
+    of.Design(array).write(path := tmp_path / "long.csv")
+    place = COMMANDS, f"check, {runs:,} runs of 5^10", OURS
+    facts = json.loads(measure(lambda: command("check", path, "--json"), place))
+    assert (facts["runs"], facts["strength"], facts["gwlp_complete"]) == (runs, 0, True)

@@ -29,7 +29,8 @@ class Job {
 
   /// Writes a piece of the work; false if all of it is lent or done.
   virtual bool lend(const Loan& loan, Writer& piece, Control& control) = 0;
-  /// For a new job: works on a piece for some seconds, and writes the results and the tasks left.
+  /// Works on a piece for some seconds, and writes the results and the tasks left. The job must be
+  /// new, or have done nothing else. Earlier pieces leave only what all tasks share.
   virtual void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) = 0;
   virtual void take_back(uint64_t loan, Reader& outcome, Control& control) = 0;
   /// Goes on without a piece that ran out of memory; false if it cannot.

@@ -69,9 +69,10 @@ class TaskPool {
     }
   }
 
-  /// Ends a loan, and opens in its place the tasks that `read()` gives.
+  /// Opens the tasks that `read()` gives, in place of a loan's or with kNoLoan of all.
   template <class Read>
   void read(Reader& in, uint64_t loan, Read read) {
+    if (loan == kNoLoan) *this = {};
     for (size_t left = in.count(); left > 0; --left) open_.push_back(read());
     loans_.erase(loan);
   }

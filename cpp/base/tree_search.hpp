@@ -16,7 +16,6 @@ class TreeSearch {
   using Stack = std::vector<Node>;
 
   void add(Node root) { pool_.open().push_back(std::move(root)); }
-  void clear() { pool_ = {}; }
   uint64_t visited() const { return visited_; }
   /// Whether no node is open or lent.
   bool idle() const { return pool_.size() == 0; }
@@ -31,7 +30,7 @@ class TreeSearch {
   }
   template <class Read>
   void read(Reader& in, uint64_t loan, Read read_node) {
-    visited_ += in.get<uint64_t>();
+    visited_ = (loan == kNoLoan ? 0 : visited()) + in.get<uint64_t>();
     pool_.read(in, loan, read_node);
   }
 

@@ -65,6 +65,7 @@ auto released(py::handle caller, Compute compute) {
 void bind_control(py::module_& module);
 void bind_jobs(py::module_& module);
 void bind_factorial(py::module_& module);
+void bind_lattice(py::module_& module);
 void bind_hilbert(py::module_& module);
 void bind_markov(py::module_& module);
 void bind_classes(py::module_& module);

@@ -1,5 +1,6 @@
 #include "bindings/convert.hpp"
 #include "factorial/analysis.hpp"
+#include "factorial/margin_squares.hpp"
 #include "factorial/matrices.hpp"
 
 namespace orthofrac::bindings {
@@ -32,6 +33,19 @@ void bind_factorial(py::module_& module) {
                         [&](Control& control) { return agreement_counts(runs, weights, control); });
       },
       "runs"_a, "weights"_a, "control"_a);
+  module.def(
+      "margin_squares",
+      [](const Array& array, const IntVector& levels, size_t longest, py::handle caller) {
+        const IntMatrix runs = to_matrix(array);
+        py::list sums;
+        for (const BigInt& sum : released(caller, [&](Control& control) {
+               return margin_squares(runs, levels, longest, control);
+             })) {
+          sums.append(to_int(sum));
+        }
+        return sums;
+      },
+      "runs"_a, "levels"_a, "longest"_a, "control"_a);
   module.def(
       "worst_confounding",
       [](const Array& array, const IntVector& levels, size_t length, py::handle caller) {

@@ -4,6 +4,11 @@
 #include "base/records.hpp"
 #include "bindings/convert.hpp"
 
+namespace orthofrac {
+/// The build defines it.
+const char* source_digest();
+}  // namespace orthofrac
+
 namespace orthofrac::bindings {
 namespace {
 
@@ -108,6 +113,7 @@ void bind_jobs(py::module_& module) {
       .def("work_on", work_on, "piece"_a, "seconds"_a, "control"_a)
       .def("take_back", take_back, "number"_a, "outcome"_a, "control"_a)
       .def("abandon", &Job::abandon, "number"_a);
+  module.def("source_digest", source_digest);
   module.def("sorted_records", sorted_records, "arrays"_a, "width"_a, "control"_a);
 }
 

@@ -15,11 +15,12 @@ Array markov(const Array& array, const std::optional<IntVector>& targets, int64_
              const std::optional<std::string>& worker, py::handle caller) {
   const IntMatrix equations = to_matrix(array);
   return to_array(released(caller, [&](Control& control) {
-    if (!targets)
-      return worker ? fourti2::markov_basis(equations, *worker, control)
-                    : markov_basis(equations, control);
-    IntMatrix moves = worker ? fourti2::markov_basis(equations, *worker, control)
-                             : truncated_markov_basis(equations, *targets, control);
+    const auto by_4ti2 = [&] {
+      return without_redundant_moves(fourti2::markov_basis(equations, *worker, control), equations,
+                                     control);
+    };
+    if (!targets) return worker ? by_4ti2() : markov_basis(equations, control);
+    IntMatrix moves = worker ? by_4ti2() : truncated_markov_basis(equations, *targets, control);
     return usable_moves(std::move(moves), equations, *targets, most, control);
   }));
 }
@@ -28,6 +29,14 @@ Array markov(const Array& array, const std::optional<IntVector>& targets, int64_
 
 void bind_markov(py::module_& module) {
   module.def("markov", markov, "equations"_a, "targets"_a, "most"_a, "worker"_a, "control"_a);
+  module.def(
+      "lattice_markov",
+      [](const Array& array, py::handle caller) {
+        const IntMatrix basis = to_matrix(array);
+        return to_array(released(
+            caller, [&](Control& control) { return lattice_markov_basis(basis, control); }));
+      },
+      "basis"_a, "control"_a);
   module.def(
       "symmetric_markov",
       [](const Array& array, bool eager, py::handle caller) {

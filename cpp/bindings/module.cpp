@@ -5,6 +5,7 @@ PYBIND11_MODULE(_core, module) {
   orthofrac::bindings::bind_control(module);
   orthofrac::bindings::bind_jobs(module);
   orthofrac::bindings::bind_factorial(module);
+  orthofrac::bindings::bind_lattice(module);
   orthofrac::bindings::bind_hilbert(module);
   orthofrac::bindings::bind_markov(module);
   orthofrac::bindings::bind_classes(module);

@@ -74,7 +74,6 @@ void ClassJob::read(NodeArchive& archive, NodeArchive::Content content, uint64_t
     seen = archive.read_seen(content, in);
     Reader::require(seen != nullptr);
   }
-  if (loan == kNoLoan) search_.tree().clear();
   search_.tree().read(in, loan, [&] { return archive.read_node(content, in); });
 }
 
@@ -97,6 +96,8 @@ bool ClassJob::lend(const Loan& loan, Writer& piece, Control& /*control*/) {
 }
 
 void ClassJob::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
+  counted_elsewhere_ = 0;
+  for (Found& found : found_) found.classes_by_order.clear();
   NodeArchive archive(request_);
   read(archive, kPiece, kNoLoan, piece);
   archive.turn_round();

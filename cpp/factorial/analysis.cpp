@@ -22,13 +22,15 @@ std::vector<Tally> tally_pairs(const IntMatrix& points, const IntVector& copies,
   std::vector<Tally> tallies(control.threads(), empty);
   const auto pair_with_earlier = [&](size_t i, size_t worker) {
     std::vector<T> sums(i + 1);
+    T* __restrict out = sums.data();
     for (size_t j = 0; j < columns.rows(); ++j) {
       const T* column = columns[j];
       const T level = column[i];
       const auto weight = static_cast<T>(weights[j]);
-      for (size_t k = 0; k <= i; ++k) sums[k] += column[k] == level ? weight : 0;
+      for (size_t k = 0; k <= i; ++k) out[k] += column[k] == level ? weight : 0;
     }
-    for (size_t k = 0; k < i; ++k) tallies[worker][sums[k]] += 2 * copies[i] * copies[k];
+    const int64_t own = 2 * copies[i];
+    for (size_t k = 0; k < i; ++k) tallies[worker][sums[k]] += own * copies[k];
     tallies[worker][sums[i]] += copies[i] * copies[i];
     if (i % 256 == 0) control.report("comparing runs", i, count);
   };
@@ -43,73 +45,19 @@ std::vector<Tally> tally_pairs(const IntMatrix& points, const IntVector& copies,
   return tallies;
 }
 
-/// Goes through the sets of factors, numbering the combinations of each on the way down.
-class Confounding {
- public:
-  Confounding(const Matrix<int32_t>& columns, const IntVector& levels, size_t length,
-              Control& control)
-      : columns_(columns),
-        levels_(levels),
-        cells_(length + 1, columns.columns()),
-        control_(control) {}
-
-  double worst_with(size_t factor, size_t depth, int64_t count, int64_t fewest) {
-    control_.check();
-    const size_t runs = columns_.columns();
-    count *= levels_[factor];
-    fewest = std::min(fewest, levels_[factor]);
-    int64_t* cells = cells_[depth + 1];
-    for (size_t i = 0; i < runs; ++i)
-      cells[i] = (cells_[depth][i] * levels_[factor]) + columns_[factor][i];
-    if (depth + 2 < cells_.rows()) {
-      double worst = 0;
-      for (size_t next = factor + 1; next < levels_.size(); ++next) {
-        worst = std::max(worst, worst_with(next, depth + 1, count, fewest));
-      }
-      return worst;
-    }
-    control_.require_memory(4.0 * static_cast<double>(count), "a table of counts",
-                            "use fewer levels");
-    table_.assign(count, 0);
-    int64_t squares = 0;
-    for (size_t i = 0; i < runs; ++i) squares += (2 * int64_t{table_[cells[i]]++}) + 1;
-    const auto size = static_cast<double>(runs) * static_cast<double>(runs);
-    return ((static_cast<double>(count) * static_cast<double>(squares)) - size) /
-           (size * static_cast<double>(fewest - 1));
-  }
-
- private:
-  const Matrix<int32_t>& columns_;
-  const IntVector& levels_;
-  IntMatrix cells_;
-  std::vector<int32_t> table_;
-  Control& control_;
-};
-
 }  // namespace
-
-double worst_confounding(const IntMatrix& runs, const IntVector& levels, size_t length,
-                         Control& control) {
-  Matrix<int32_t> columns(levels.size(), runs.rows());
-  for (size_t i = 0; i < runs.rows(); ++i) {
-    for (size_t j = 0; j < levels.size(); ++j) columns[j][i] = static_cast<int32_t>(runs[i][j]);
-  }
-  std::vector<double> worst(levels.size());
-  control.for_each(levels.size(), [&](size_t first, size_t) {
-    worst[first] =
-        Confounding(columns, levels, length, control).worst_with(first, 0, 1, levels[first]);
-  });
-  return std::ranges::max(worst);
-}
 
 std::map<int64_t, int64_t> agreement_counts(const IntMatrix& runs, const IntVector& weights,
                                             Control& control) {
   const auto [points, copies] = distinct_rows(runs);
   const int64_t most = std::accumulate(weights.begin(), weights.end(), int64_t{0});
   std::map<int64_t, int64_t> counts;
-  if (most < kNarrow && std::ranges::all_of(runs.entries(), [](auto x) { return x < kNarrow; })) {
-    for (const auto& tally :
-         tally_pairs<uint16_t>(points, copies, weights, IntVector(most + 1), control)) {
+  const int64_t largest =
+      std::max(most, runs.entries().empty() ? 0 : std::ranges::max(runs.entries()));
+  if (largest < kNarrow) {
+    const auto tally_narrow =
+        largest < 256 ? tally_pairs<uint8_t, IntVector> : tally_pairs<uint16_t, IntVector>;
+    for (const auto& tally : tally_narrow(points, copies, weights, IntVector(most + 1), control)) {
       for (int64_t sum = 0; sum <= most; ++sum) {
         if (tally[sum] != 0) counts[sum] += tally[sum];
       }

@@ -11,11 +11,6 @@ namespace orthofrac {
 std::map<int64_t, int64_t> agreement_counts(const IntMatrix& runs, const IntVector& weights,
                                             Control& control);
 
-/// The greatest word length of any `length` factors, over the fewest degrees of freedom among them.
-/// All smaller sets must be balanced.
-double worst_confounding(const IntMatrix& runs, const IntVector& levels, size_t length,
-                         Control& control);
-
 /// Whether the runs are distinct and form a coset of a subgroup of the product of cyclic groups.
 bool is_coset(const IntMatrix& runs, const IntVector& levels);
 

@@ -232,6 +232,10 @@ void CellTree::write(Writer& out, uint64_t loan) const {
 }
 
 void CellTree::read(Reader& in, uint64_t loan, Control& control) {
+  if (loan == kNoLoan) {
+    cells_.clear();
+    met_.clear();
+  }
   for (size_t left = in.count(); left > 0; --left) {
     cells_.insert({.free = in.get<Support>(), .corner = in.get<Support>()});
   }

@@ -105,7 +105,8 @@ void Descent::write(Writer& out, uint64_t loan) const {
 
 void Descent::read(Reader& in, uint64_t loan, Control& control) {
   stage_ = static_cast<Stage>(in.below(kSolving + 1));
-  known_ = in.matrix<int64_t>(cone_.columns());
+  const IntMatrix before = std::exchange(known_, in.matrix<int64_t>(cone_.columns()));
+  if (before != known_) tree_.reset();
   if (stage_ == kTree && !tree_) plant_tree(control);
   if (stage_ == kSweep) sweep_.read(in, loan, control);
   if (stage_ == kTree) tree_->read(in, loan, control);

@@ -33,11 +33,13 @@ IntMatrix Harvest::take_representatives() {
   const IntMatrix& all = representatives_.rows();
   IntMatrix fresh(0, all.columns());
   for (; taken_ < all.rows(); ++taken_) fresh.append(all[taken_]);
-  if (all.entries().size() > kMostRemembered) {
-    representatives_.clear();
-    taken_ = 0;
-  }
+  if (all.entries().size() > kMostRemembered) forget();
   return fresh;
+}
+
+void Harvest::forget() {
+  representatives_.clear();
+  taken_ = 0;
 }
 
 }  // namespace orthofrac

@@ -23,6 +23,8 @@ class Harvest {
 
   /// Those that are new since the last call. Only the recent ones are remembered.
   IntMatrix take_representatives();
+  /// Those that were taken count as new again.
+  void forget();
 
  private:
   IntMatrix raw_;

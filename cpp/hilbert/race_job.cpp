@@ -88,6 +88,7 @@ bool Race::lend(const Loan& loan, Writer& piece, Control& control) {
 
 void Race::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
   const Deadline start = control.check();
+  harvest_.forget();  // the outcomes of earlier pieces may have been lost
   Strategy& strategy = *standings_[read_entrant(piece)].strategy;
   strategy.read(piece, kNoLoan, control);
   strategy.work(control, start);  // which builds what the tasks share

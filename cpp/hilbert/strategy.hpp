@@ -31,8 +31,8 @@ class Strategy {
   /// Appends any further elements that an unfinished task has met.
   virtual void peek(IntMatrix& /*elements*/) const {}
 
-  /// These three are as for a TaskPool, and carry the stage along with the tasks. A new strategy
-  /// takes the stage that it reads.
+  /// These three are as for a TaskPool, and carry the stage along with the tasks. With kNoLoan, a
+  /// strategy takes the stage that it reads, and keeps only what it has built for that stage.
   virtual bool lend(const Loan& loan) = 0;
   virtual void write(Writer& out, uint64_t loan) const = 0;
   virtual void read(Reader& in, uint64_t loan, Control& control) = 0;

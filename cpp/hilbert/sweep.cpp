@@ -133,6 +133,13 @@ void Sweep::read(Reader& in, uint64_t loan, Control& control) {
   IntMatrix kept = converted<int64_t>(in.matrix<int32_t>(cone_.columns()));
   Reader::require(std::ranges::all_of(kept.entries(), [](int64_t entry) { return entry >= 0; }));
   if (loan != kNoLoan) kept.filter([&](const int64_t* h) { return degree_of(h) == degree_; });
+  if (loan == kNoLoan) {
+    if (kept.rows() < expanded_ || !std::equal(kept_[0], kept_[expanded_], kept[0])) {
+      reducers_.truncate(expanded_ = 0);
+      index_ = ThresholdIndex(cone_.columns());
+    }
+    kept_.truncate(0);
+  }
   kept_.take(kept);
   if (loan == kNoLoan) make_root(control);
   search_.read(in, loan, [&] { return in.get<std::string>(); });

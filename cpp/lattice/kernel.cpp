@@ -25,6 +25,15 @@ bool solves_in(const IntMatrix& equations, const IntMatrix& vectors, Control& co
 
 }  // namespace
 
+Matrix<BigInt> exact_kernel(const IntMatrix& equations, std::span<const int64_t> upper,
+                            Control& control) {
+  try {
+    return converted<BigInt>(kernel<int64_t>(equations, upper, control));
+  } catch (const Overflow&) {
+    return kernel<BigInt>(equations, upper, control);
+  }
+}
+
 bool solves(const IntMatrix& equations, const IntMatrix& vectors, Control& control) {
   try {
     return solves_in<int64_t>(equations, vectors, control);

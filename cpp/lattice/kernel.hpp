@@ -116,6 +116,10 @@ Matrix<Z> hermite_form(Matrix<Z> rest, std::vector<size_t>& columns, Control& co
   return rows;
 }
 
+/// The kernel, on machine integers for as long as they last.
+Matrix<BigInt> exact_kernel(const IntMatrix& equations, std::span<const int64_t> upper,
+                            Control& control);
+
 /// Whether every row of `vectors` solves `equations` x = 0, in exact arithmetic.
 bool solves(const IntMatrix& equations, const IntMatrix& vectors, Control& control);
 

@@ -5,9 +5,13 @@ orthogonality becomes integer linear equations, a Hilbert basis generates all de
 Markov basis walks between them.
 """
 
+from ._base.old_numpy import open_newer_pickles
 from ._base.progress import Progress
 from ._bases.hilbert import hilbert_basis, hilbert_orbits
 from ._bases.markov import markov_basis
+from ._bases.project import read_project
+from ._bases.reduction import free_basis
+from ._bases.system import LinearSystem
 from ._design.design import Design
 from ._design.polynomial import Polynomial
 from ._design.read import read_design, read_designs
@@ -45,6 +49,7 @@ __all__ = [
     "FoundDesign",
     "IncompleteError",
     "InfeasibleError",
+    "LinearSystem",
     "MemoryLimitError",
     "Mixing",
     "OrthofracError",
@@ -61,6 +66,7 @@ __all__ = [
     "enumerate_designs",
     "feasible_moves",
     "find",
+    "free_basis",
     "hilbert_basis",
     "hilbert_orbits",
     "isomorphism_classes",
@@ -71,6 +77,7 @@ __all__ = [
     "mixing",
     "read_design",
     "read_designs",
+    "read_project",
     "run_sizes",
     "sample",
     "strata_from_coefficients",
@@ -83,3 +90,5 @@ __all__ = [
 for _name in __all__:
     globals()[_name].__module__ = __name__
 del _name
+open_newer_pickles()
+del open_newer_pickles

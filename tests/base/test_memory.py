@@ -80,7 +80,7 @@ def test_memory_that_runs_out_after_the_search_leaves_the_partial_result(monkeyp
         lambda: of.find(of.Problem("10^5 6^5", strength=3, max_replicates=1), time_limit=60),
         lambda: of.find(of.Problem("10^5"), 100, time_limit=60),
         lambda: of.sample(of.Problem("9^3"), 81, 1, method="exact"),
-        lambda: of.Design(of.Problem("2^16").points()).gwlp(),
+        lambda: of.Design(of.Problem("2^16").points()[1:]).gwlp(),
     ],
 )
 def test_no_call_blames_the_time_when_memory_ran_out(call, monkeypatch):

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import orthofrac as of
+from orthofrac._base.control import Control
+from orthofrac._design import word_lengths
 from orthofrac._design.plot import aliasing
 from reference import MEDIUM, characters, fiber, random_problem, row_set
 
@@ -115,6 +117,24 @@ def test_large_designs_need_only_their_runs():
     assert not design.satisfies(of.Problem("2^127", strength=3))
     with pytest.raises(of.TooLargeError, match="points"):
         design.counts()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_word_lengths_by_margins_are_those_by_pairs(seed):
+    rng = np.random.default_rng(seed)
+    levels = rng.choice([2, 2, 3, 5, 70][: 4 + seed % 2], rng.integers(1, 7)).tolist()
+    runs = rng.integers(0, levels, (rng.choice([1, 9, 300, 1500]), len(levels)))
+    longest = rng.integers(1, len(levels) + 1)
+    expected = word_lengths.by_pairs(runs, levels, Control())[: longest + 1]
+    assert word_lengths.by_margins(runs, levels, longest, Control()) == expected
+
+
+def test_the_short_words_of_a_long_design_compare_no_pairs(answers):
+    used = answers("agreement_counts", "margin_squares")
+    base = np.random.default_rng(0).integers(0, 5, (1000, 12))
+    design = of.Design(np.vstack([(base + k) % 5 for k in range(5)] * 2))
+    assert (design.strength(), design.gwlp(max_length=1)) == (1, (1, 0))
+    assert set(used) == {"margin_squares"}
 
 
 def test_word_lengths_with_many_level_counts():

@@ -152,6 +152,32 @@ def test_files_that_oapackage_writes_and_reads(factors, runs, mode, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("mode", "bits"),
+    [("ATEXT", 8), ("ABINARY", 8), ("ABINARY", 32), ("ABINARY_DIFF", 8), ("ABINARY_DIFF", 32)],
+)
+def test_oapackages_signed_entries_comments_and_empty_lists(mode, bits, tmp_path):
+    signs, path = 1 - 2 * np.array(HALF), str(tmp_path / "signed.oa")
+    file = oapackage.arrayfile_t(path, 4, 3, -1, getattr(oapackage, mode), bits)
+    for array in (signs, -signs):
+        if mode == "ATEXT":
+            file.add_comment("2 arrays, from 1 search")
+        file.append_array(oapackage.array_link(array))
+    file.finisharrayfile()
+    file.closefile()
+    assert of.read_designs(path) == [of.Design(signs), of.Design(-signs)]
+    with pytest.warns(RuntimeWarning, match="empty list"):
+        oapackage.writearrayfile(path, oapackage.arraylist_t([]), getattr(oapackage, mode))
+    assert of.read_designs(path) == []
+
+
+def test_oapackages_layout_0(tmp_path):
+    links = oapackage.arraylist_t([oapackage.array_link(np.array(HALF))])
+    oapackage.writearrayfile(str(path := tmp_path / "old.oa"), links, oapackage.ABINARY)
+    path.write_bytes(path.read_bytes()[:20] + bytes(12) + path.read_bytes()[32:])
+    assert np.array_equal(oapackage.readarrayfile(str(path), 0)[0], of.read_design(path).array)
+
+
+@pytest.mark.parametrize(
     "content",
     [
         "10 1000000000 1\n1\n0 0\n",
@@ -168,7 +194,7 @@ def test_a_header_that_claims_too_much(content, tmp_path):
 
 def test_files_past_the_size_limit(tmp_path, monkeypatch):
     monkeypatch.setattr("orthofrac._formats.text.MOST_BYTES", 10_000)
-    monkeypatch.setattr("orthofrac._formats.tables.MOST_BYTES", 10_000)
+    monkeypatch.setattr("orthofrac._formats.workbook.MOST_BYTES", 10_000)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sheet.xml", "0" * 20_000)

@@ -8,6 +8,7 @@ import struct
 import subprocess
 import sys
 import tempfile
+import time
 from concurrent import futures
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing.connection import Connection
@@ -17,8 +18,8 @@ import pytest
 
 import orthofrac as of
 from calls import SOURCE, named, random_basis, random_classes, same
-from orthofrac._base import control
-from orthofrac._jobs import spread
+from orthofrac._base import control, memory
+from orthofrac._jobs import piece, shelf, spec, spread
 
 # Dask leaves some of its sockets and files to the garbage collector.
 dask_noise = pytest.mark.filterwarnings(
@@ -34,20 +35,20 @@ class Unruly(Executor):
         self.waiting = []
         self.answered = 0
 
-    def submit(self, function, piece):
-        piece = pickle.loads(pickle.dumps(piece))._replace(seconds=self.seconds)
-        self.waiting.append((Future(), function, piece))
+    def submit(self, function, work):
+        work = pickle.loads(pickle.dumps(work))._replace(seconds=self.seconds)
+        self.waiting.append((Future(), function, work))
         return self.waiting[-1][0]
 
     def work_on_one(self):
-        future, function, piece = self.waiting.pop(self.rng.integers(len(self.waiting)))
+        future, function, work = self.waiting.pop(self.rng.integers(len(self.waiting)))
         self.answered += 1
         self.seconds = self.seconds * 1.05 + 1e-6
         if self.answered == self.most:
             future.set_exception(ConnectionError("the cluster is gone"))
             return
         for _ in range(1 + (self.rng.random() < 0.1)):
-            outcome = function(piece)
+            outcome = function(work)
         future.set_result(outcome._replace(worker=self.rng.integers(3)))
 
 
@@ -109,6 +110,31 @@ def test_limits_hold_on_an_executor():
         with pytest.raises(of.MemoryLimitError):
             of.hilbert_basis(matrix, executor=pool, memory_limit="4MB")
     with pytest.raises(of.EngineError, match="shutdown"):
+        named("searched")(executor=pool)
+
+
+@pytest.mark.parametrize("name", ["searched", "deep"])
+def test_a_worker_keeps_its_job_between_pieces(name, unruly, monkeypatch):
+    made, start = [], spec.JobSpec.start
+    monkeypatch.setattr(spec.JobSpec, "start", lambda *a: made.append(a[0].ticket) or start(*a))
+    named(name)(executor=(executor := unruly(0, None, 1e-3)))
+    assert executor.answered > 2 == len(made)  # the caller's, and the worker's
+
+
+def test_a_job_that_is_not_asked_for_is_let_go(monkeypatch):
+    kept = shelf.Shelf()
+    for call in "abc":
+        kept.put(call, call.upper())
+    assert [kept.take(call) for call in "abcc"] == [None, "B", "C", None]
+    monkeypatch.setattr(shelf, "_SECONDS", 0)
+    kept.put("a", "A")
+    while len(kept):  # the test's time limit ends this
+        pass
+
+
+def test_a_worker_of_another_build_is_refused(monkeypatch):
+    monkeypatch.setattr(piece, "version", lambda: "another")
+    with ThreadPoolExecutor(1) as pool, pytest.raises(of.EngineError, match="another version"):
         named("searched")(executor=pool)
 
 
@@ -255,6 +281,26 @@ def test_dask_with_a_worker_killed_midway(name, client, midway):
     result = named(name)(executor=client.get_executor(), progress=kill)
     assert not victims
     assert same(result, named(name)())
+
+
+@dask_noise
+@pytest.mark.heavy
+def test_two_like_calls_on_one_cluster_share_no_task(client):
+    client.wait_for_workers(2)
+    sleepers = client.map(time.sleep, [1, 1], pure=False)  # so that the first pieces wait together
+    with ThreadPoolExecutor(1) as pool:
+        whole = pool.submit(named("searched"), executor=client.get_executor())
+        with pytest.raises(of.IncompleteError):
+            named("searched")(executor=client.get_executor(), time_limit=0.7)
+        assert whole.result() == 812_851_200
+    client.gather(sleepers)
+
+
+@dask_noise
+@pytest.mark.heavy
+def test_the_limit_of_a_dask_worker_counts(client):
+    limit = min(worker["memory_limit"] for worker in client.scheduler_info()["workers"].values())
+    assert client.submit(memory.total).result() < limit
 
 
 @dask_noise

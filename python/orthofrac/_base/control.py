@@ -10,21 +10,17 @@ from typing import Self, TypeVar
 
 from .._errors import IncompleteError, MemoryLimitError
 from .arguments import choice, integer
+from .machine import cores
 from .memory import MemoryWatch
 from .progress import Progress, ProgressOption, Reporter
 
 _REPORT_INTERVAL = 0.05  # seconds
 _MOST_THREADS = 1024
+_REFUSED = "the system gives this process no more"
 OVERTIME = 0.4
 """The seconds past the time limit in which what was found is checked and handed over."""
 
 Item = TypeVar("Item")
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Control:
@@ -44,7 +40,7 @@ class Control:
                 raise ValueError(f"time_limit must be at least 0 seconds, not {time_limit}")
         self._reporter = Reporter(progress)
         self.threads = min(
-            _cores() if threads is None else integer("threads", threads, 1), _MOST_THREADS
+            cores() if threads is None else integer("threads", threads, 1), _MOST_THREADS
         )
         self._watch: MemoryWatch | None = MemoryWatch(memory_limit)
         self.memory = self._watch.table
@@ -70,6 +66,8 @@ class Control:
 
     def __exit__(self, _: object, failure: BaseException | None, __: object) -> None:
         self._reporter.close(None if failure else Progress("finished", 1, 1, self._elapsed()))
+        if isinstance(failure, MemoryError):
+            raise MemoryLimitError(f"memory ran out: {_REFUSED}") from None
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._start
@@ -153,7 +151,8 @@ class Control:
         """If a limit ends the block, the error names `what`, and holds `partial`."""
         try:
             yield
-        except IncompleteError:
+        except (IncompleteError, MemoryError) as error:
+            self.shortage = _REFUSED if isinstance(error, MemoryError) else self.shortage
             raise self.incomplete(what, partial) from None
 
     def enter(self, stage: str, done: int, total: int) -> None:

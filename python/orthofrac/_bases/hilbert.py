@@ -1,12 +1,14 @@
 """Hilbert bases: the generators of all designs."""
 
+import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.arguments import UNBOUNDED, IntArray, PathLike
+from .._base.arguments import UNBOUNDED, IntArray, PathLike, integer
 from .._base.control import Control
 from .._base.progress import ProgressOption
 from .._jobs.drive import Driver
@@ -14,10 +16,12 @@ from .._jobs.records import check_out
 from .._problem.problem import Problem, require_problem
 from .engines import fourti2_worker
 from .race import orbits_in_file, race_spec, solve
+from .reduction import Reduction, in_order
+from .system import LinearSystem
 
 
 def hilbert_basis(
-    system: Problem | ArrayLike,
+    system: Problem | LinearSystem | ArrayLike,
     *,
     form: str = "auto",
     engine: str = "auto",
@@ -35,7 +39,8 @@ def hilbert_basis(
     Parameters
     ----------
     system
-        A Problem, or an integer matrix A for the non-negative solutions of A y = 0.
+        A Problem, or an integer matrix A for the non-negative solutions of A y = 0, or a
+        :class:`LinearSystem`. If that has free columns, see :func:`free_basis`.
     form
         A problem's equations: "strata", "margins" or "cyclotomic". "auto" takes margins, and
         cyclotomic rows for any terms that they leave. The basis is the same.
@@ -45,7 +50,7 @@ def hilbert_basis(
         Keep the elements with entries up to this number, or vector of numbers (None or infinity
         for no bound). A problem's `forbid` and `max_replicates` act in the same way.
     max_runs
-        Keep the elements whose entries sum to at most this.
+        Keep the elements whose entries sum to at most this, by their magnitudes.
     time_limit, threads, progress
         Seconds allowed; threads to use (all cores by default); False for no bar, or a callback
         that takes a :class:`Progress`.
@@ -75,11 +80,41 @@ def hilbert_basis(
     driver = Driver(checkpoint, executor)
     worker = fourti2_worker(engine, memory_limit=memory_limit, **vars(driver))
     with Control(time_limit, threads, progress, memory_limit) as control:
-        spec = race_spec(system, form, upper, max_runs, orbits=False)
-        rows, _, complete = solve(spec, worker, driver, control)
+
+        def basis(system: Any, upper: Any, max_runs: int | None) -> tuple[IntArray, bool]:
+            spec = race_spec(system, form, upper, max_runs, orbits=False)
+            rows, _, complete = solve(spec, worker, driver, control)
+            return rows, complete
+
+        if isinstance(system, LinearSystem):
+            rows, complete = _of_system(system, upper, max_runs, basis, control)
+        else:
+            rows, complete = basis(system, upper, max_runs)
         if not complete:
             raise control.incomplete("the Hilbert basis", rows)
     return rows
+
+
+def _of_system(
+    system: LinearSystem,
+    upper: ArrayLike | None,
+    max_runs: int | None,
+    basis: Callable[[IntArray, IntArray, int | None], tuple[IntArray, bool]],
+    control: Control,
+) -> tuple[IntArray, bool]:
+    with control.computing("the Hilbert basis", system._matrix[:0]):
+        reduction = Reduction(system, control)
+    if reduction.is_plain():
+        equations, bounds = reduction.cone(upper, UNBOUNDED)
+        return basis(equations, bounds, max_runs)
+    most = UNBOUNDED if max_runs is None else min(integer("max_runs", max_runs, 0), UNBOUNDED)
+    if max_runs is not None and not system._signs.all():
+        raise ValueError("max_runs bounds a free column; give that column the sign 2")
+    equations, bounds = reduction.cone(upper, most)
+    rows, complete = basis(equations, bounds, None)
+    with control.overtime(math.inf):
+        rows = reduction.restored(rows)
+    return in_order(rows[np.abs(rows).sum(axis=1, dtype=float) <= float(most)]), complete
 
 
 def hilbert_orbits(

@@ -14,13 +14,15 @@ from .._problem.matrices import basis_equations, cyclotomic_matrix, fiber_equati
 from .._problem.problem import Problem
 from .._problem.sizes import check_runs, obstacle
 from .engines import fourti2_worker, plain_matrix
+from .reduction import Reduction, in_order
+from .system import LinearSystem
 
 _MOST_LISTED = 12_000
 """A fiber of up to this many designs is listed, and connected directly."""
 
 
 def markov_basis(
-    system: Problem | ArrayLike,
+    system: Problem | LinearSystem | ArrayLike,
     *,
     form: str = "auto",
     engine: str = "auto",
@@ -40,7 +42,8 @@ def markov_basis(
     Parameters
     ----------
     system
-        A Problem, or an integer matrix A for the fibers {y ≥ 0 : A y = b}.
+        A Problem, or an integer matrix A for the fibers {y ≥ 0 : A y = b}, or a
+        :class:`LinearSystem` without bounds.
     form
         As for :func:`hilbert_basis`.
     engine
@@ -72,10 +75,14 @@ def markov_basis(
             equations = basis_equations(system, form, homogeneous=not keep_size)
             width = math.prod(system.levels)
         else:
-            equations = plain_matrix(system, form)
+            equations = plain_matrix(
+                system._matrix if isinstance(system, LinearSystem) else system, form
+            )
             width = equations.shape[1]
         with control.computing("the Markov basis", np.empty((0, width), np.int64)):
-            if not isinstance(system, Problem):
+            if isinstance(system, LinearSystem):
+                moves = _system_moves(system, worker, control)
+            elif not isinstance(system, Problem):
                 moves = _solve(equations, None, 0, worker, control)
             elif runs is not None:
                 moves = _fiber_moves(system, runs, worker, control)
@@ -86,7 +93,25 @@ def markov_basis(
                 # Without the column of λ, the full factorial is a simple move that adds everywhere.
                 free = equations if worker else cyclotomic_matrix(system)
                 moves = _restricted(system, free, None, 0, worker, control)
-    return _ordered(moves)
+        return _ordered(moves)
+
+
+def _system_moves(system: LinearSystem, worker: str | None, control: Control) -> IntArray:
+    signs = system._signs
+    if (signs == 2).any():
+        raise ValueError("the sign 2 has no meaning for a Markov basis; a free column has 0")
+    if (system._upper[signs > 0] < UNBOUNDED).any() or (
+        system._lower[signs < 0] > -UNBOUNDED
+    ).any():
+        raise ValueError("a Markov basis of a LinearSystem takes no bounds beside the signs")
+    reduction = Reduction(system, control)
+    if not len(reduction.congruences):
+        moves = _solve(reduction.signed(reduction.equations), None, 0, worker, control)
+    elif worker is None:
+        moves = _core.lattice_markov(reduction.lattice(), control)
+    else:
+        raise ValueError("a lattice that is not the kernel of a matrix needs the native engine")
+    return np.vstack([reduction.restored(moves), reduction.free_basis()])
 
 
 def _fiber_moves(problem: Problem, runs: int, worker: str | None, control: Control) -> IntArray:
@@ -140,6 +165,4 @@ def _ordered(moves: IntArray) -> IntArray:
     if not moves.size:
         return moves
     leading = moves[np.arange(len(moves)), (moves != 0).argmax(axis=1)]
-    moves = moves * np.sign(leading)[:, None]
-    order = np.lexsort([*(-moves.T[::-1]), np.abs(moves).sum(axis=1, dtype=float)])
-    return np.take(moves, order, axis=0)
+    return in_order(moves * np.sign(leading)[:, None])

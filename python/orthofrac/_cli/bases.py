@@ -1,20 +1,19 @@
 """The commands for equations and bases: matrix, hilbert and markov."""
 
-import os
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import click
 import numpy as np
 
-from .._base.arguments import UNBOUNDED, IntArray
+from .._base.arguments import UNBOUNDED
 from .._bases.hilbert import hilbert_basis, hilbert_orbits
 from .._bases.markov import markov_basis
+from .._bases.project import project_named, read_project
+from .._bases.reduction import free_basis
+from .._bases.system import LinearSystem
 from .._formats import fourti2
-from .._formats.lines import numbered_lines
-from .._formats.read import naming
-from .._formats.text import decode, read_bytes
-from .._formats.whole import claim
+from .._formats.whole import claim, is_stream, write_atomically
 from .._problem import matrices
 from .._problem.problem import Problem
 from .options import (
@@ -31,7 +30,6 @@ from .options import (
 from .problem import CONDITIONS, problem_of, problem_options
 
 _FORMS = ["strata", "margins", "cyclotomic"]
-_COMPANIONS = ("lat", "rhs", "rel", "sign", "lb", "ub", "zsol", "weights", "weights.max", "cost")
 
 _form_option = click.option("--form", type=click.Choice(["auto", *_FORMS]), default="auto")
 _engine_option = click.option(
@@ -39,32 +37,32 @@ _engine_option = click.option(
 )
 
 
-def _read_matrix(path: Path, unbounded: int | None = None) -> IntArray:
-    with naming(path):
-        return fourti2.read_matrix(numbered_lines(decode(read_bytes(path))[0]), unbounded)
-
-
-def _system(options: Options, *, bounds: bool) -> tuple[Problem | IntArray, IntArray | None]:
-    """A problem; or a 4ti2 project's matrix, and its upper bounds if they are honoured."""
+def _system(options: Options, command: str) -> Problem | LinearSystem:
     claim(options["output"], options["force"])
     words = options["factors"]
-    name = words[0] if len(words) == 1 else ""
-    source = Path(name if name.lower().endswith(".mat") else name + ".mat")
-    project = str(source)[:-4]
-    if not name.lower().endswith(".mat") and not (name and os.path.isfile(source)):
-        return problem_of(options), None
+    if len(words) != 1 or project_named(words[0]) is None:
+        return problem_of(options)
     if extra := given(options, "factor_file", "sudoku", *CONDITIONS):
         raise click.UsageError(f"a 4ti2 project is a whole system, and takes no {extra[0]}")
-    for suffix in _COMPANIONS:
-        if Path(f"{project}.{suffix}").exists() and not (bounds and suffix == "ub"):
-            raise ValueError(f"{project}.{suffix}: this command cannot honour it; move it away")
-    equations, path = _read_matrix(source), Path(project + ".ub")
-    if not path.exists():
-        return equations, None
-    upper = _read_matrix(path, UNBOUNDED)
-    if upper.shape != (1, equations.shape[1]):
-        raise ValueError(f"{path}: it must have one row of {equations.shape[1]} bounds")
-    return equations, np.where(upper[0] < 0, UNBOUNDED, upper[0])  # as 4ti2 reads them
+    return read_project(words[0], command)
+
+
+def _free_part(system: Problem | LinearSystem, options: Options) -> Callable[[], None]:
+    """A function that hands over the solutions in free columns alone, if there are any."""
+    if isinstance(system, Problem) or not len(free := free_basis(system)):
+        return lambda: None
+    text = fourti2.as_text(free)
+    note = "Any integer combination of these solutions may be added:"
+    if options["output"] is None or is_stream(options["output"]):
+        return lambda: click.echo(f"{note}\n{text.decode()}", nl=False, err=True)
+    path = str(options["output"]).removesuffix(".hil") + ".zfree"
+    claim(path, options["force"])
+
+    def write() -> None:
+        write_atomically(path, text, overwrite=options["force"])
+        click.echo(f"{note} {path}", err=True)
+
+    return write
 
 
 @click.command()
@@ -106,17 +104,17 @@ def matrix(**options: Any) -> None:
 def hilbert(**options: Any) -> None:
     """Print a Hilbert basis, in 4ti2's format.
 
-    In place of FACTORS, name a 4ti2 project: PROJECT.mat, and PROJECT.ub if there is one. With
-    --orbits, an output that ends in .npy is written without holding the list in memory.
+    In place of FACTORS, name a 4ti2 project: PROJECT.mat or .lat, with any .rel, .sign, .lb and
+    .ub. With --orbits, an output that ends in .npy is written without holding the list in
+    memory.
 
     \b
     Examples:
       orthofrac hilbert 2^5 --max-runs 12
       orthofrac hilbert problem -o problem.hil
     """
-    system, upper = _system(options, bounds=True)
-    if options["upper"] is not None:
-        upper = np.minimum(options["upper"], UNBOUNDED if upper is None else upper)
+    system, upper = _system(options, "hilbert"), options["upper"]
+    hand_over_free_part = _free_part(system, options)
     stream = streamed_output(options)
     if options["orbits"] and not isinstance(system, Problem):
         raise click.UsageError("--orbits needs factors; a 4ti2 project has no group of its own")
@@ -130,6 +128,7 @@ def hilbert(**options: Any) -> None:
             rows = hilbert_basis(system, upper=upper, **arguments)
     if not stream:
         emit(fourti2.as_text(np.column_stack(columns) if options["orbits"] else rows), options)
+    hand_over_free_part()
 
 
 @click.command()
@@ -145,14 +144,14 @@ def hilbert(**options: Any) -> None:
 def markov(**options: Any) -> None:
     """Print a Markov basis, in 4ti2's format.
 
-    In place of FACTORS, name a 4ti2 project: PROJECT.mat.
+    In place of FACTORS, name a 4ti2 project: PROJECT.mat or .lat, with any .rel and .sign.
 
     \b
     Examples:
       orthofrac markov 3^3
       orthofrac markov --sudoku 2 --runs 16
     """
-    system, _ = _system(options, bounds=False)
+    system = _system(options, "markov")
     arguments = {name: options[name] for name in ("form", "engine", "runs")} | limits(options)
     emit(
         fourti2.as_text(markov_basis(system, keep_size=not options["change_size"], **arguments)),

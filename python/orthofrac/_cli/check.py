@@ -7,10 +7,11 @@ from typing import Any
 
 import click
 
+from .._base.arguments import optional_module
 from .._design.read import read_designs
 from .._formats.whole import claim, write_atomically
 from .options import force_option
-from .report import report, report_text
+from .report import DEFAULT_SECONDS, report, report_text
 
 
 @click.command()
@@ -22,6 +23,15 @@ from .report import report, report_text
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object, one a line and design.")
 @click.option("--plot", metavar="FILE", help="Save the aliasing map and word lengths as a picture.")
 @force_option
+@click.option(
+    "--time-limit",
+    type=float,
+    default=DEFAULT_SECONDS,
+    show_default=True,
+    metavar="SECONDS",
+    help="For the resolution and the word lengths past A2, of each design.",
+)
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 def check(**options: Any) -> None:
     """Report on the balance and aberration of a design file.
 
@@ -32,6 +42,7 @@ def check(**options: Any) -> None:
       orthofrac check plan.csv --plot aliasing.png
     """
     claim(options["plot"], options["force"])
+    form = options["plot"] and _picture_format(options["plot"])
     factors = None
     if options["factors"] is not None:
         words = [word.strip() for word in options["factors"].split(",")]
@@ -39,7 +50,9 @@ def check(**options: Any) -> None:
     designs = read_designs(
         options["file"], factors=factors, sheet=options["sheet"], encoding=options["encoding"]
     )
-    if (options["index"] or 1) > len(designs):
+    if not designs and not options["index"] and not options["plot"]:
+        click.echo(f"{options['file']} is an empty list of designs", err=True)
+    elif (options["index"] or 1) > len(designs):
         raise ValueError(f"{options['file']}: it holds {len(designs)} designs")
     if options["index"]:
         designs = [designs[options["index"] - 1]]
@@ -49,13 +62,20 @@ def check(**options: Any) -> None:
                 f"the file holds {len(designs)} designs; choose one with --index"
             )
         picture = io.BytesIO()
-        designs[0].plot().savefig(
-            picture, format=Path(options["plot"]).suffix[1:] or "png", dpi=130
-        )
+        designs[0].plot().savefig(picture, format=form, dpi=130)
         write_atomically(options["plot"], picture.getvalue(), overwrite=options["force"])
     for number, design in enumerate(designs, 1):
+        facts = report(design, options["time_limit"], not options["quiet"])
         if options["as_json"]:
-            click.echo(json.dumps(report(design)))
+            click.echo(json.dumps(facts))
         else:
             title = f"design {number} of {len(designs)}\n" * (len(designs) > 1)
-            click.echo("\n" * (number > 1) + title + report_text(design))
+            click.echo("\n" * (number > 1) + title + report_text(design, facts))
+
+
+def _picture_format(path: str) -> str:
+    canvas = optional_module("matplotlib.backend_bases", "plot").FigureCanvasBase
+    known = canvas.get_supported_filetypes()
+    if (form := Path(path).suffix[1:].lower() or "png") not in known:
+        raise ValueError(f"{path}: the name must end in one of .{', .'.join(known)}")
+    return form

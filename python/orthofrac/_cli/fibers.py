@@ -14,7 +14,7 @@ from .._fibers.sample import sample as draw_designs
 from .._formats import oapackage
 from .._formats.run_table import RunTable
 from .._formats.whole import claim
-from .._formats.write import file_bytes, format_of
+from .._formats.write import file_bytes, format_of, require_writable
 from .._problem.problem import Problem
 from .options import (
     Options,
@@ -77,9 +77,10 @@ def classes(**options: Any) -> None:
       orthofrac classes 2^7 --runs 20 -o classes.oa
     """
     stream = streamed_output(options)
-    suffix = ".oa" if options["output"] is None or stream else format_of(options["output"])
+    suffix = ".oa" if stream else format_of(options["output"], ".oa")
     claim(options["output"], options["force"])
     problem = problem_of(options)
+    require_writable(problem._factors, suffix)
     dtype = np.min_scalar_type(max(problem.levels) - 1) if stream else np.int64
     with job_arguments(options) as arguments:
         arrays = isomorphism_classes(problem, options["runs"], dtype=dtype, **arguments, **stream)
@@ -108,9 +109,10 @@ def sample(**options: Any) -> None:
     Example:
       orthofrac sample 5^3 --runs 25 --draws 10 --seed 1
     """
-    suffix = ".csv" if options["output"] is None else format_of(options["output"])
+    suffix = format_of(options["output"])
     claim(options["output"], options["force"])
     problem = problem_of(options)
+    require_writable(problem._factors, suffix, options["runs"] * options["draws"])
     arguments = {name: options[name] for name in ("seed", "method", "thin")} | limits(options)
     start = options["start"] and read_runs(options["start"], problem)
     with warnings.catch_warnings(record=True, action="always") as doubts:

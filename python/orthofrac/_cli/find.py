@@ -4,6 +4,7 @@ import secrets
 from typing import Any
 
 import click
+import numpy as np
 
 from .._design.describe import description, word_lengths_line
 from .._design.design import Design
@@ -13,6 +14,7 @@ from .._design.sheet import centre_of, file_of
 from .._find.find import find as find_design
 from .._find.found import FoundDesign
 from .._formats.display import printable
+from .._formats.run_table import RunTable
 from .._formats.whole import claim
 from .._formats.write import format_of
 from .._problem.problem import Problem
@@ -109,7 +111,7 @@ def find(**options: Any) -> None:
       orthofrac find 2^6 --interaction all --max-runs 24 --criterion D
       orthofrac find 2^6 --generators E=ABC,F=-BCD
     """
-    suffix = ".csv" if options["output"] is None else format_of(options["output"])
+    suffix = format_of(options["output"])
     if suffix == ".oa" and (groups := given(options, "blocks", "hard_to_change")):
         raise click.UsageError(
             f"an .oa file cannot hold the groups of {groups[0]}; write .csv, .tsv or .xlsx"
@@ -120,6 +122,9 @@ def find(**options: Any) -> None:
     problem = problem_of(options)
     seed = secrets.randbelow(10**9) if options["seed"] is None else options["seed"]
     sheet = {name: options[name] for name in _SHEET}
+    # A sheet of no real design shows at once what cannot be written.
+    trial = RunTable(np.zeros((1, len(problem.levels)), np.int64), problem._factors)
+    file_of(trial, 0, suffix, **sheet, seed=None)
     design = _design(problem, seed, options)
     if options["centre_points"]:
         require_allowed_centre(options, problem._factors, centre_of(design._table))

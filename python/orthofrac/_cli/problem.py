@@ -120,6 +120,12 @@ def _parts(text: str, separators: str) -> list[str]:
     return parts
 
 
+def _labels(texts: list[str], *, decimal_comma: bool) -> list[Hashable]:
+    """1.1 and 1.10 are one number, so as two levels they are names."""
+    labels = [label(text, decimal_comma) for text in texts]
+    return labels if len(set(labels)) == len(set(texts)) else list(texts)
+
+
 def _add_factors(factors: dict[str, int | list[Hashable]], text: str, where: str) -> None:
     name, named, levels = map(tidy, text.partition("="))
     new: list[tuple[str, int | list[Hashable]]]
@@ -127,9 +133,9 @@ def _add_factors(factors: dict[str, int | list[Hashable]], text: str, where: str
         counts = parse_factors(text, where).levels
         new = [(f"X{len(factors) + j + 1}", count) for j, count in enumerate(counts)]
     elif ";" in levels:
-        new = [(name, [label(part, decimal_comma=True) for part in _parts(levels, ";")])]
+        new = [(name, _labels(_parts(levels, ";"), decimal_comma=True))]
     else:
-        labels = list(map(label, _parts(levels, ",")))
+        labels = _labels(_parts(levels, ","), decimal_comma=False)
         new = [(name, labels[0] if len(labels) == 1 and isinstance(labels[0], int) else labels)]
         if isinstance(count := new[0][1], int) and count >= _SUSPECT_COUNT:
             click.echo(
@@ -174,6 +180,7 @@ def _comparisons(text: str, factors: Factors) -> dict[int, list[Callable[[Any], 
             raise ValueError(f"--forbid must read like temp>=180,catalyst=C, and {text!r} does not")
         j, value = factors.index("forbid", tidy(name)), label(tidy(level))
         if sign in ("=", "!="):
+            value = tidy(level) if tidy(level) in factors.labels[j] else value
             factors.code("forbid", j, value)
         elif isinstance(value, str) or not factors.is_numeric(j):
             raise ValueError(f"--forbid {part!r} compares what are not numbers; use = or !=")

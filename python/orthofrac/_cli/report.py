@@ -6,6 +6,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
+from .._base.control import Control
 from .._design.describe import (
     affordable_order,
     alias_chains,
@@ -18,8 +19,10 @@ from .._design.margins import most_copies
 from .._errors import IncompleteError, TooLargeError
 from .._formats.display import level_counts, printable
 
-_RESOLUTION_SECONDS = 5
+DEFAULT_SECONDS = 5.0
+_MORE_TIME = "raise --time-limit"
 _MOST_LINES = 12
+_INFINITE = (math.inf, -math.inf)
 _MOST_TABLE = 2**20
 
 
@@ -40,36 +43,46 @@ def imbalances(design: Design) -> list[dict[str, Any]]:
             found.append({"factors": names, "fewest": fewest, "most": most, "even": even})
         return fewest == most
 
-    if design.strength() < 2:
+    if any(design.gwlp(max_length=2)[1:]):
         sound = [j for j in range(len(design.levels)) if balanced(j)]
         for pair in itertools.combinations(sound, 2):
             balanced(*pair)
     return sorted(found, key=lambda entry: (len(entry["factors"]), entry["fewest"] - entry["most"]))
 
 
-def report(design: Design) -> dict[str, Any]:
-    words = design.gwlp()
-    try:
-        resolution: float | str | None = design.generalized_resolution(
-            time_limit=_RESOLUTION_SECONDS
+def _measure(design: Design, seconds: float, progress: bool) -> float | None:
+    """Works out as many word lengths as there is time for, and gives the resolution if it can."""
+    words = design._words
+    with contextlib.suppress(IncompleteError), Control(seconds, progress=progress) as control:
+        words.up_to(words.longest_within(seconds / 2), control)
+    design.gwlp(max_length=2, progress=progress)  # which takes less than reading the file
+    with contextlib.suppress(IncompleteError):
+        return design.generalized_resolution(
+            time_limit=max(control.seconds_left(), 0), progress=progress
         )
-    except IncompleteError:
-        resolution = None
+    return None
+
+
+def report(design: Design, seconds: float, progress: bool) -> dict[str, Any]:
+    resolution, words = _measure(design, seconds, progress), design._words
     reading, order, relation = design.reading, affordable_order(design), None
-    with contextlib.suppress(TooLargeError):
-        relation = design.defining_relation()
+    if (generators := design.generators()) is not None:
+        with contextlib.suppress(TooLargeError):
+            relation = design.defining_relation()
     aliases = design.aliases(order) if order else {}
     confounded = design.confounded_with_blocks(order) if order else {}
     return {
         "runs": len(design),
         "levels": list(design.levels),
         "factors": list(design.names),
-        "labels": [list(labels) for labels in design.labels],
-        "strength": design.strength(),
-        "gwlp": list(map(str, words)),
+        "labels": [[str(x) if x in _INFINITE else x for x in own] for own in design.labels],
+        "strength": (words.first_word or len(words.known)) - 1,
+        "strength_exact": words.complete or words.first_word is not None,
+        "gwlp": list(map(str, words.known)),
+        "gwlp_complete": words.complete,
         "generalized_resolution": "inf" if resolution == math.inf else resolution,
         "regular": design.is_regular(),
-        "generators": design.generators(),
+        "generators": generators,
         "defining_relation": relation,
         "alias_order": order,
         "aliases": [{"effects": pair, "correlation": value} for pair, value in aliases.items()],
@@ -83,15 +96,16 @@ def report(design: Design) -> dict[str, Any]:
         "blocks": None if design.blocks is None else len(set(design.blocks.tolist())),
         "ignored_columns": dict(reading.ignored) if reading else {},
         "centre_points": list(reading.centre_points) if reading else [],
+        "skipped_rows": list(reading.skipped_rows) if reading else [],
+        "doubts": list(reading.doubts) if reading else [],
         "guessed_encoding": reading.guessed_encoding if reading else None,
     }
 
 
-def report_text(design: Design) -> str:
-    facts = report(design)
+def report_text(design: Design, facts: dict[str, Any]) -> str:
     resolution = facts["generalized_resolution"]
     words = [f"A{k} = {words}" for k, words in enumerate(facts["gwlp"]) if k]
-    centre = facts["centre_points"]
+    centre, skipped = facts["centre_points"], facts["skipped_rows"]
     lines = {
         "runs": facts["runs"],
         "factors": ", ".join(facts["factors"]),
@@ -99,14 +113,21 @@ def report_text(design: Design) -> str:
         "left out": ", ".join(f"{name} ({why})" for name, why in facts["ignored_columns"].items()),
         "centre points": centre
         and f"{len(centre)}, left out: rows {some(map(str, centre), 2 * _MOST_LINES)}",
+        "other rows": skipped and f"left out: {some(map(str, skipped), 2 * _MOST_LINES)}",
+        **{
+            f"doubt {k}": doubt.replace("factors=", "--factors")
+            for k, doubt in enumerate(facts["doubts"], 1)
+        },
         "blocks": facts["blocks"],
         "blocks mixed up with": facts["blocks"] and confounded_text(design),
         "whole plots": facts["whole_plots"],
         "encoding": facts["guessed_encoding"] and f"taken to be {facts['guessed_encoding']}",
-        "strength": str(facts["strength"]),
+        "strength": str(facts["strength"])
+        + f" or more; {_MORE_TIME}" * (not facts["strength_exact"]),
         "word lengths": ", ".join(words[:_MOST_LINES])
-        + (", …" if len(words) > _MOST_LINES else ""),
-        "generalized resolution": "not computed: too many sets of factors"
+        + (", …" if len(words) > _MOST_LINES else "")
+        + f"; for those past A{len(words)}, {_MORE_TIME}" * (not facts["gwlp_complete"]),
+        "generalized resolution": f"not computed; {_MORE_TIME}"
         if resolution is None
         else f"{float(resolution):.4g}",
         "regular": "yes" if facts["regular"] else "no",

@@ -35,7 +35,21 @@ def effects_up_to(order: int, levels: Sequence[int], runs: int) -> list[FactorSe
 
 
 def _spans(runs: IntArray, levels: Sequence[int], effects: Sequence[FactorSet]) -> list[Columns]:
-    return [span_of(c - c.mean(axis=0)) for c in effect_columns(runs, levels, effects)]
+    products = effect_columns(runs, levels, [effect for effect in effects if len(effect) > 1])
+    joint = (columns - columns.mean(axis=0) for columns in products)
+    return [
+        span_of(next(joint)) if others else _main_span(runs[:, first]) for first, *others in effects
+    ]
+
+
+def _main_span(codes: IntArray) -> Columns:
+    """Helmert's contrasts, weighted by the counts, are orthonormal as they stand."""
+    counts = np.bincount(codes)
+    places, counts = np.cumsum(counts > 0) - 1, counts[counts > 0].astype(float)
+    k, level, before = np.arange(1, len(counts)), places[:, None], np.cumsum(counts)[:-1]
+    table = (level < k) / before - (level == k) / counts[1:]
+    span: Columns = (table / np.sqrt(1 / before + 1 / counts[1:]))[codes]
+    return span
 
 
 def correlations(runs: IntArray, levels: Sequence[int], effects: Sequence[FactorSet]) -> Columns:

@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arguments import IntArray, items, rectangular
+from .._base.arguments import IntArray, count_array, items, per_point, rectangular
+from .._base.memory import table_limit
+from .._errors import TooLargeError
+from .._formats.cells import matches
+from .._formats.columns import Column
 from .._formats.frames import from_frame
 from .._problem.factors import Factors, FactorsLike, default_names, parse_factors
 from .._problem.problem import Problem
@@ -79,6 +83,31 @@ def code_runs(
     return runs, Factors(factors.names, factors.levels, tuple(labels))
 
 
+def code_columns(columns: list[Column]) -> tuple[IntArray, Factors]:
+    """The same for the columns of a file. Text that spells numbers is in their order."""
+    signed = {label for column in columns for label in column.labels} == set(_SIGNS)
+    specs = {column.heading: _infer(column.labels, column.heading, signed) for column in columns}
+    for column in columns:
+        if not column.numeric and (amounts := column.amounts()) and "+" not in column.labels:
+            specs[column.heading] = tuple(
+                x for _, x in sorted(zip(amounts, column.labels, strict=True))
+            )
+    factors = parse_factors(specs, "array")
+    pairs = zip(columns, factors.labels, strict=True)
+    return np.column_stack([np.array(matches(c.labels, own))[c.codes] for c, own in pairs]), factors
+
+
+def runs_counted(counts: ArrayLike, levels: tuple[int, ...]) -> IntArray:
+    """Each point as often as `counts` says, in the order of the points."""
+    vector = per_point("counts", count_array("counts", counts), levels)
+    size = vector.sum(dtype=float)
+    if size == 0:
+        raise ValueError("counts must have at least one run, and are all zero")
+    if 8 * size * len(levels) > table_limit():
+        raise TooLargeError(f"counts has {size:.3g} runs, too many to list")
+    return np.stack(np.unravel_index(np.repeat(np.arange(len(vector)), vector), levels), axis=1)
+
+
 def _distinct(column: list[Any], factor: int) -> list[Hashable]:
     seen = list(dict.fromkeys(column))
     for value in seen:
@@ -116,9 +145,9 @@ def recode(runs: IntArray, given: Factors, wanted: Factors, *, strict: bool) -> 
     result = runs[:, order]
     own, theirs = given.labels, wanted.labels
     for j, k in enumerate(order):
-        if set(own[k]) == set(theirs[j]) or (strict and set(own[k]) < set(theirs[j])):
-            codes = {label: code for code, label in enumerate(theirs[j])}
-            result[:, j] = np.array([codes[label] for label in own[k]])[result[:, j]]
+        codes = matches(own[k], theirs[j])
+        if len(set(codes) - {-1}) == len(codes) and (strict or len(codes) == len(theirs[j])):
+            result[:, j] = np.array(codes)[result[:, j]]
         elif given.levels[k] != wanted.levels[j]:
             raise mismatch
         elif strict and given.given_labels[k] and wanted.given_labels[j]:

@@ -14,16 +14,10 @@ from .._base.arguments import (
     IntArray,
     PathLike,
     Seed,
-    count_array,
     integer,
-    per_point,
-    point_count,
-    rectangular,
 )
 from .._base.control import Control
-from .._base.memory import table_limit
 from .._base.progress import ProgressOption
-from .._errors import TooLargeError
 from .._formats.display import as_html, as_text
 from .._formats.frames import to_frame
 from .._formats.reading import Reading
@@ -32,20 +26,20 @@ from .._formats.whole import write_atomically
 from .._formats.write import format_of
 from .._problem.factors import Exponent, FactorKey, Factors, FactorsLike, parse_factors
 from .._problem.problem import Problem, require_problem
-from .._problem.strata import strata_counts, vanishes, whole_counts
+from .._problem.strata import strata_counts, vanishes
 from .aliases import Aliases, Effect, aliases_of, confounding
 from .arrange import folded, random_order, reordered
-from .coding import code_runs, recode
+from .coding import code_runs, recode, runs_counted
 from .generators import defining_relation, generators_of, runs_from, spelt_generators
 from .isomorphism import canonical_runs, in_standard_order
 from .margins import is_balanced, margin
 from .model import efficiency
 from .plot import figure_of
-from .polynomial import Polynomial, coefficients_of
+from .polynomial import Polynomial, coefficients_of, counts_from
 from .response import Response, mean_of
 from .sheet import file_of
 from .verify import meets_conditions
-from .word_lengths import word_lengths
+from .word_lengths import WordLengths
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -94,7 +88,7 @@ class Design:
         runs.flags.writeable = False
         self._array = runs
         self._factors = factors
-        self._word_lengths: tuple[Fraction, ...] | None = None
+        self._words = WordLengths(runs, factors.levels)
 
     @classmethod
     def _of(cls, runs: IntArray, factors: Factors) -> Self:
@@ -105,31 +99,16 @@ class Design:
     @classmethod
     def from_counts(cls, problem: Problem, counts: ArrayLike) -> Self:
         """The design that runs each point as often as `counts` says, in the order of the points."""
-        levels = require_problem(problem).levels
-        vector = per_point("counts", count_array("counts", counts), levels)
-        size = vector.sum(dtype=float)
-        if size == 0:
-            raise ValueError("counts must have at least one run, and are all zero")
-        if 8 * size * len(levels) > table_limit():
-            raise TooLargeError(f"counts has {size:.3g} runs, too many to list")
-        points = np.repeat(np.arange(len(vector)), vector)
-        return cls._of(np.stack(np.unravel_index(points, levels), axis=1), problem._factors)
+        return cls._of(runs_counted(counts, require_problem(problem).levels), problem._factors)
 
     @classmethod
     def from_coefficients(
         cls, problem: Problem, coefficients: Mapping[Exponent, complex] | ArrayLike
     ) -> Self:
         """The design whose counting function is Σ c_α X^α: an array indexed by α, or {α: c_α}."""
-        levels = require_problem(problem).levels
-        points = point_count(levels, "give the runs to Design instead")
-        if isinstance(coefficients, Mapping):
-            table = np.zeros(levels, dtype=complex)
-            for alpha, value in coefficients.items():
-                table[problem._factors.exponent("coefficients", alpha)] = value
-        else:
-            given = rectangular("coefficients", coefficients).astype(complex)
-            table = per_point("coefficients", given, levels).reshape(levels)
-        return cls.from_counts(problem, whole_counts(np.fft.ifftn(table) * points))
+        return cls.from_counts(
+            problem, counts_from(coefficients, require_problem(problem)._factors)
+        )
 
     @classmethod
     def from_generators(
@@ -217,25 +196,23 @@ class Design:
     def gwlp(
         self,
         *,
+        max_length: int | None = None,
         time_limit: float | None = None,
         threads: int | None = None,
         progress: ProgressOption = None,
     ) -> tuple[Fraction, ...]:
-        """The generalized word-length pattern A_0, ..., A_m, exactly.
+        """The generalized word-length pattern A_0, ..., A_m, exactly; or up to A_`max_length`.
 
-        The time grows with the square of the number of distinct runs.
+        Short words take time linear in the runs, and long ones quadratic in the distinct runs.
         """
+        longest = len(self.levels) if max_length is None else integer("max_length", max_length, 0)
         with Control(time_limit, threads, progress) as control:
-            return self._words(control)
-
-    def _words(self, control: Control) -> tuple[Fraction, ...]:
-        if self._word_lengths is None:
-            self._word_lengths = word_lengths(self._array, self.levels, control)
-        return self._word_lengths
+            return self._words.up_to(longest, control)
 
     def strength(self) -> int:
         """The largest t such that every set of t factors is balanced."""
-        return next((t for t, words in enumerate(self.gwlp()[1:]) if words), len(self.levels))
+        with Control() as control:
+            return self._words.strength(control)
 
     def generalized_resolution(
         self,
@@ -250,8 +227,7 @@ class Design:
         degrees of freedom among them.
         """
         with Control(time_limit, threads, progress) as control:
-            self._words(control)
-            length = self.strength() + 1
+            length = self._words.strength(control) + 1
             if length > len(self.levels):
                 return math.inf
             worst = _core.worst_confounding(self._array, self.levels, length, control)
@@ -403,7 +379,7 @@ class Design:
         table = reordered(self._table, random_order(self._table, self._made, seed))
         design = copy.copy(self)
         design._adopt(table.runs, self._factors)
-        design._word_lengths = self._word_lengths
+        design._words.known = self._words.known
         design.blocks, design.whole_plots = table.blocks, table.whole_plots
         return design
 

@@ -17,6 +17,7 @@ from .._base.arguments import IntArray, items, point_count
 from .._base.numbers import prime_factors
 from .._errors import TooLargeError
 from .._problem.factors import Factors, default_names
+from .margins import copies_of
 
 LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
 _MOST_WORDS = 2**16
@@ -48,8 +49,11 @@ def symbols_of(factors: Factors) -> tuple[str, ...]:
 
 def generators_of(runs: IntArray, factors: Factors) -> list[Generator] | None:
     """None unless the runs are copies of a regular fraction whose generators have prime levels."""
-    points, copies = np.unique(runs, axis=0, return_counts=True)
-    if np.ptp(copies) or not _core.is_coset(points, factors.levels):
+    copies = copies_of(runs)
+    if np.ptp(copies) or math.prod(factors.levels) % len(copies):
+        return None
+    points = runs if copies[0] == 1 else np.unique(runs, axis=0)
+    if not _core.is_coset(points, factors.levels):
         return None
     generators = []
     for p in {n for n in factors.levels if prime_factors(n) == [n]}:

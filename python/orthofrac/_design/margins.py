@@ -24,5 +24,13 @@ def is_balanced(runs: IntArray, levels: Sequence[int], factors: Sequence[int]) -
     return bool(np.ptp(margin(runs, levels, factors)) == 0)
 
 
+def copies_of(runs: IntArray) -> IntArray:
+    """How often each distinct run is made, in no order."""
+    if not runs.size:
+        return np.array([len(runs)])
+    narrow = np.ascontiguousarray(runs, np.min_scalar_type(runs.max()))
+    return np.unique(narrow.view(f"V{narrow[0].nbytes}"), return_counts=True)[1]
+
+
 def most_copies(runs: IntArray) -> int:
-    return int(np.unique(runs, axis=0, return_counts=True)[1].max())
+    return int(copies_of(runs).max())

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from .._base.arguments import IntArray
-from .._problem.factors import Exponent
-from .._problem.strata import with_conjugates
+from .._base.arguments import IntArray, per_point, point_count, rectangular
+from .._problem.factors import Exponent, Factors
+from .._problem.strata import whole_counts, with_conjugates
 
 
 class Polynomial(Mapping[Exponent, complex]):
@@ -61,3 +61,17 @@ def coefficients_of(table: IntArray) -> NDArray[np.complex128]:
     sums[~with_conjugates(np.abs(sums) > 0.5)] = 0
     sums /= table.size
     return sums
+
+
+def counts_from(coefficients: Mapping[Exponent, complex] | ArrayLike, factors: Factors) -> IntArray:
+    """The values of Σ c_α X^α, which must be whole."""
+    levels = factors.levels
+    points = point_count(levels, "give the runs to Design instead")
+    if isinstance(coefficients, Mapping):
+        table = np.zeros(levels, dtype=complex)
+        for alpha, value in coefficients.items():
+            table[factors.exponent("coefficients", alpha)] = value
+    else:
+        given = rectangular("coefficients", coefficients).astype(complex)
+        table = per_point("coefficients", given, levels).reshape(levels)
+    return whole_counts(np.fft.ifftn(table) * points)

@@ -12,6 +12,7 @@ from .._formats.reading import Reading
 from .._formats.tables import Table
 from .._problem.factors import FactorKey
 from .._problem.problem import Problem
+from .coding import code_columns
 from .design import Design
 
 
@@ -25,7 +26,8 @@ def read_designs(
     """Every design in a file: CSV, TSV, xlsx, OApackage, Sloane, Kuhfeld or 4ti2, perhaps gzipped.
 
     Bookkeeping columns, responses and centre points are left out, and each design's `reading` says
-    which. Levels are in increasing order, except that +1 comes before -1.
+    which; its `doubts` say where another reading is plausible. Levels are in increasing
+    order, except that +1 comes before -1.
 
     Parameters
     ----------
@@ -44,14 +46,9 @@ def read_designs(
     keys = None if factors is None else items("factors", factors, "a list of columns")
     with naming(path):
         content, guess = content_of(path, sheet, encoding)
-        designs = (
-            _from_cells(factor_cells(content, keys))
-            if isinstance(content, Table)
-            else _from_arrays(content, keys)
-        )
-    for design in designs:
-        design.reading = design.reading and design.reading._replace(guessed_encoding=guess)
-    return designs
+        if isinstance(content, Table):
+            return _from_cells(factor_cells(content, keys, guess))
+        return _from_arrays(content, keys)
 
 
 def read_design(
@@ -95,11 +92,11 @@ def _from_arrays(found: list[IntArray], keys: list[FactorKey] | None) -> list[De
 
 
 def _from_cells(found: FactorCells) -> list[Design]:
-    whole = Design(found.cells, names=found.reading.factors)
+    runs, factors = code_columns(found.columns)
     order = np.argsort(found.designs, kind="stable")
     designs = []
     for rows in np.split(order, np.cumsum(np.bincount(found.designs))[:-1]):
-        design = Design._of(whole.array[rows], whole._factors)
+        design = Design._of(runs[rows], factors)
         design.reading = found.reading
         design.blocks = None if found.blocks is None else found.blocks[rows]
         design.whole_plots = None if found.whole_plots is None else found.whole_plots[rows]

@@ -1,6 +1,7 @@
 """The sheet for the bench: replicates, centre points, the order of the runs, and their coding."""
 
 import itertools
+import math
 import secrets
 from collections.abc import Hashable, Iterable
 from typing import Any
@@ -20,7 +21,11 @@ def file_of(table: RunTable, made: int, suffix: str, **options: Any) -> bytes:
     """With the options that :meth:`Design.write` describes."""
     if suffix == ".oa":
         return file_bytes([_bare_table(table, made, **options)], suffix)
-    return sheet_bytes(_sheet_columns(table, made, **options), suffix)
+    return sheet_bytes(
+        _sheet_columns(table, made, **options),
+        table.factors.coded() if options["coded"] else table.factors,
+        suffix,
+    )
 
 
 def _bare_table(
@@ -100,7 +105,7 @@ def centre_of(table: RunTable, coded: bool = False) -> dict[int, Hashable]:
     labels: Any = (factors.coded() if coded else factors).labels
     for j in sorted(set(range(len(labels))) - set(steady_factors(table))):
         ordered = sorted(labels[j]) if factors.is_numeric(j) else []
-        if len(ordered) == 2:
+        if len(ordered) == 2 and math.isfinite(ordered[1] - ordered[0]):
             middles[j] = float(f"{(ordered[0] + ordered[1]) / 2:.12g}")
         elif len(ordered) % 2 and factors.given_labels[j]:
             middles[j] = ordered[len(ordered) // 2]

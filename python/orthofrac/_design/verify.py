@@ -11,7 +11,7 @@ from .._base.control import Control
 from .._problem.problem import Problem
 from .._problem.strata import strata_counts, vanishes
 from .margins import is_balanced, margin, most_copies
-from .word_lengths import word_lengths
+from .word_lengths import WordLengths
 
 _STAGE = "checking the design"
 
@@ -38,7 +38,7 @@ def has_strength(runs: IntArray, levels: Sequence[int], strength: int, control: 
     # A margin costs about as much as comparing 40 levels for each run, and 200,000 to begin.
     by_margins = math.comb(len(levels), strength) * (40 * len(runs) + 200_000)
     if by_margins > len(runs) ** 2 * len(levels) / 2 + 1e6:
-        return not any(word_lengths(runs, levels, control)[1 : strength + 1])
+        return not any(WordLengths(runs, levels).up_to(strength, control)[1:])
     sets = control.checked(itertools.combinations(range(len(levels)), strength), _STAGE)
     return all(is_balanced(runs, levels, factors) for factors in sets)
 

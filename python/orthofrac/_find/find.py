@@ -43,9 +43,9 @@ def find(
     """The smallest design that can be reached, and among those the least generalized aberration.
 
     The usual search spends up to 10 seconds on the size, and then a bounded amount of work on the
-    aberration, so that a seed gives the same design on a slower machine. Every design is checked
-    in exact arithmetic. The *model* is the mean, the main effects, the problem's interactions and
-    the blocks.
+    aberration, so that a seed gives the same design on a slower machine. Another version of
+    OR-Tools or NumPy may give another. Every design is checked in exact arithmetic. The *model* is
+    the mean, the main effects, the problem's interactions and the blocks.
 
     Parameters
     ----------
@@ -123,7 +123,7 @@ def _design_of(outcome: Outcome, experiment: Experiment) -> FoundDesign:
     if best is None:  # the word lengths of very many runs take long
         design.aberration_lower_bound = Fraction(1), Fraction(0)
     else:
-        design._word_lengths = best.pattern
+        design._words.known = best.pattern
         design.aberration_proved_minimal = best.proved
         design._best_known = best.best_known
         design.aberration_lower_bound = best.lower_bound()

@@ -13,6 +13,7 @@ from .tables import Table
 from .text import require_cells
 
 _KUHFELD = re.compile(r"\s*((?:[0-9]+\^[0-9]+\s+)+)n=([0-9]{1,18})\s*")
+_PACKED = re.compile(r"[+\-−0]{2,}|[0-9]{2,}")
 
 
 def text_arrays(lines: Lines, suffixes: set[str]) -> list[IntArray] | Table | None:
@@ -20,19 +21,14 @@ def text_arrays(lines: Lines, suffixes: set[str]) -> list[IntArray] | Table | No
     responses and centre points, unless its name says that it is an array."""
     if any(_KUHFELD.fullmatch(line) for _, line in lines[:40]):
         return _kuhfeld(lines)
-    while lines and lines[0][1].startswith("#"):
-        lines = lines[1:]
+    lines = [(row, line) for row, line in lines if not line.startswith("#")]
     if not lines or not (INTEGERS.fullmatch(lines[0][1]) or lines[0][1].strip().isdigit()):
-        return None
+        return packed(lines)
     first = lines[0][1].split()
-    if (
-        ".oa" not in suffixes
-        and len(first) > 2
-        and all(len(line.split()) == len(first) for _, line in lines)
-    ):
-        return None  # its entries need not be integers
     if len(first) == 3 and (first[2] == "0" if len(lines) == 1 else len(lines[1][1].split()) == 1):
         return oapackage.read_text(lines)
+    if ".oa" not in suffixes and len(first) > 2:
+        return None  # its entries need not be integers
     # A first row of two numbers is a size, unless the array has two columns and it is a run.
     two_columns = all(len(line.split()) == 2 for _, line in lines[:50])
     if len(first) == 2 and (not two_columns or suffixes & {".mat", ".hil", ".mar"}):
@@ -45,10 +41,40 @@ def text_arrays(lines: Lines, suffixes: set[str]) -> list[IntArray] | Table | No
     )
 
 
+def packed(lines: Lines) -> Table | None:
+    """Runs of signs or digits without spaces, with any prose around them."""
+    if not any(_PACKED.fullmatch(line.strip()) for _, line in lines[:100]):
+        return None
+    shaped = [i for i, (_, line) in enumerate(lines) if _PACKED.fullmatch(line.strip())]
+    if len(shaped) < 3 or 2 * len(shaped) < shaped[-1] - shaped[0]:
+        return None
+    body = [(row, list(line.strip())) for row, line in lines[shaped[0] : shaped[-1] + 1]]
+    width = len(body[0][1])
+    require_cells(width * len(body))
+    columns = [set(column) for column in zip(*(cells for _, cells in body), strict=False)]
+    if "".join(body[0][1]).isdigit() and not all(
+        "".join(sorted(column)) in ("0123456789"[k : k + len(column)] for k in (0, 1))
+        and len(column) > 1
+        for column in columns
+    ):
+        return None  # one column of numbers
+    title = lines[shaped[0] - 1][1].strip(' "') if shaped[0] else ""
+    lettered = len(title) == width and title.isupper()
+    if shaped[0] == 1 and lines[0][0] + 1 == body[0][0] and " " not in title and not lettered:
+        return None  # one factor, under its name
+    for row, cells in body:
+        if len(cells) != width:
+            raise ValueError(f"row {row} has {len(cells)} entries in place of {width}")
+    notes = [(row, [line.strip()]) for row, line in lines[: shaped[0]]]
+    if lettered:
+        notes[-1] = notes[-1][0], list(title)
+    return Table(notes + body)
+
+
 def _bare(lines: Lines) -> IntArray:
     """Rows of digits, packed or spaced. Prose may follow."""
-    packed = len(lines[0][1].split()) == 1
-    rows = [(row, " ".join(line.strip()) if packed else line) for row, line in lines]
+    spaced = len(lines[0][1].split()) > 1
+    rows = [(row, line if spaced else " ".join(line.strip())) for row, line in lines]
     width = len(rows[0][1].split())
     require_cells(width * len(rows))
     shaped = [len(text.split()) == width and bool(INTEGERS.fullmatch(text)) for _, text in rows]

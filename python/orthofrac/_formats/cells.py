@@ -3,13 +3,44 @@
 import math
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
+from typing import Any
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-_FORMULA = re.compile(r"'*[=+\-@]")
+_FORMULA = re.compile(r"['\s]*[=+\-@]")
+_INFINITE = {"inf": math.inf, "-inf": -math.inf}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060"), None) | {0xA0: " ", 0x202F: " "}
+
+
+class Text(str):
+    """A cell that its file marks as text, though it may look like a number."""
+
+    __slots__ = ()
+
+
+class Numeral:
+    """A number that prints as it was written, such as 1.10. Pickles name this module."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    __str__ = __repr__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return label, (self.text,)
+
+
+class _Whole(Numeral, int):
+    pass
+
+
+class _Real(Numeral, float):
+    pass
 
 
 def tidy(text: str) -> str:
@@ -26,25 +57,51 @@ def number(text: str, decimal_comma: bool = False) -> int | float | None:
     if decimal_comma and not _THOUSANDS.fullmatch(text):
         text = text.replace(",", ".")
     if not _NUMBER.fullmatch(text) or re.match(r"0[0-9]", text):  # 007 is a name
-        return None
+        return _INFINITE.get(text)
     exact = Decimal(text)
     return int(exact) if exact == exact.to_integral_value() else float(exact)
 
 
 def label(text: str, decimal_comma: bool = False) -> Hashable:
-    value = number(text, decimal_comma)
-    return text if value is None else value
+    """The number, in its own spelling, or else the text."""
+    if (value := number(text, decimal_comma)) is None:
+        return str(text)
+    if (text := text.replace("\u2212", "-").replace(",", ".")) == spelt(value):
+        return value
+    numeral = _Whole(value) if isinstance(value, int) else _Real(value)
+    numeral.text = text
+    return numeral
 
 
 def spelt(value: object) -> str:
-    if isinstance(value, float) and math.isfinite(value) and value == int(value):
+    if type(value) is float and value.is_integer():
         return str(int(value))
     return str(value)
 
 
+def matches(given: Iterable[Hashable], wanted: Sequence[Hashable]) -> list[int]:
+    """The place of each label among those wanted, or -1. A file may have made a number of a text
+    or a text of a number, so they also match by their spelling, and then by their value."""
+
+    def value(x: Hashable) -> Hashable:
+        return label(tidy(spelt(x)))
+
+    ways: list[Callable[[Hashable], Hashable]] = [lambda x: x, lambda x: tidy(spelt(x)), value]
+    found = [-1] * len(given := list(given))
+    for way in ways:
+        if -1 in found:
+            keys = list(map(way, wanted))
+            counts = Counter(keys)
+            places = {key: k for k, key in enumerate(keys) if counts[key] == 1}
+            found = [
+                places.get(way(x), -1) if k < 0 else k for x, k in zip(given, found, strict=True)
+            ]
+    return found
+
+
 def guarded(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    harmless = text in ("+", "-") or number(text) is not None
+    harmless = text in ("+", "-") or _NUMBER.fullmatch(text)
     return "'" + text if _FORMULA.match(text) and not harmless else text
 
 

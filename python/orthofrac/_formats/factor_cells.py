@@ -5,20 +5,22 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.arguments import IntArray
 from .._problem.factors import FactorKey, Factors
-from .columns import Column, check_cells, columns_of
+from . import headings
+from .cells import matches
+from .centre import Mask, centre_points
+from .columns import EMPTY, Column, check_cells, sheet_of
 from .reading import Reading
-from .roles import DESIGN_NUMBER, centre_points, recognise, select
+from .roles import recognise, select
 from .run_table import RunTable
 from .tables import Table
 
 
 class FactorCells(NamedTuple):
-    cells: NDArray[Any]
-    """The labels, one run a row, without centre points."""
+    columns: list[Column]
+    """Without centre points."""
     reading: Reading
     designs: IntArray
     """For each run the number of its design, from 0."""
@@ -26,27 +28,30 @@ class FactorCells(NamedTuple):
     whole_plots: IntArray | None
 
 
-def factor_cells(table: Table, factors: Sequence[FactorKey] | None) -> FactorCells:
-    numbers, columns = columns_of(table)
-    ignored: dict[str, str] = {}
-    chosen = recognise(columns, ignored) if factors is None else select(columns, factors, ignored)
-    for column in chosen:
-        check_cells(column, numbers)
-    others = {c.key: c for c in columns if c not in chosen and None not in c.values}
-    centre = centre_points(chosen, others.get("centerpt") or others.get("pttype"))
-    names = [column.heading for column in chosen]
+def factor_cells(
+    table: Table, factors: Sequence[FactorKey] | None, guess: str | None
+) -> FactorCells:
+    """`guess` is the encoding, if it was guessed."""
+    sheet = sheet_of(table, [key for key in factors or () if isinstance(key, str)])
+    roles = recognise(sheet.columns) if factors is None else select(sheet.columns, factors)
+    for column in roles.factors:
+        check_cells(column, sheet.rows)
+    centre, doubts = centre_points(roles.factors, roles.flags())
+    names = [column.heading for column in roles.factors]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(f"two columns are named {repeated[0]!r}")
-
-    kept = np.flatnonzero(~centre)
-    cells = np.empty((len(numbers), len(chosen)), object)
-    for j, column in enumerate(chosen):
-        cells[:, j] = column.values if column.numeric else list(map(str, column.values))
-    reading = Reading(tuple(names), ignored, tuple(np.array(numbers)[centre].tolist()))
-    parts = others.get(DESIGN_NUMBER)
-    groups = _codes(parts.values)[kept] if parts else np.zeros(len(kept), np.int64)
-    blocks, plots = _groups(others, kept, "blocks", "block"), _groups(others, kept, "wholeplot")
-    return FactorCells(cells[kept], reading, groups, blocks, plots)
+    rows = tuple(np.array(sheet.rows)[centre].tolist())
+    reading = Reading(tuple(names), roles.ignored(), rows, guess)
+    reading.skipped_rows = sheet.skipped_rows
+    reading.doubts = (*(sheet.doubts if factors is None else ()), *roles.doubts.values(), *doubts)
+    kept, spare = ~centre, roles.spare()
+    designs = _groups([c for c in spare if c.key == headings.DESIGN_NUMBER], kept)
+    return FactorCells(
+        [column.on(kept) for column in roles.factors],
+        reading,
+        np.zeros(kept.sum(), np.int64) if designs is None else designs,
+        *_layout(spare, sheet.columns, kept),
+    )
 
 
 def runs_of(table: Table, factors: Factors) -> RunTable:
@@ -54,46 +59,55 @@ def runs_of(table: Table, factors: Factors) -> RunTable:
 
     Runs that a CenterPt column marks are left out, if they are not at the factors' levels.
     """
-    numbers, columns = columns_of(table)
-    named, others = {column.name: column for column in columns}, {}
+    rows, every, *_ = sheet_of(table, factors.names)
+    named = {name: column for column in every for name in column.other_names}
+    named |= {column.name: column for column in sorted(every, key=lambda column: column.full)}
+    columns = every
     if set(factors.names) <= set(named):
-        others = {c.key: c for c in columns if c.name not in factors.names and None not in c.values}
         columns = [named[name] for name in factors.names]
     elif len(columns) != len(factors.names) or set(factors.names) & set(named):
         raise ValueError(f"it must have the columns {', '.join(factors.names)}")
-    marks = others["centerpt"].values if "centerpt" in others else [1] * len(numbers)
-    pairs = list(zip(columns, factors.labels, factors.coded().labels, strict=True))
-    is_coded = any(-1 in c.counts and -1 not in own for c, own, _ in pairs) and all(
-        value in coded or mark == 0
-        for column, _, coded in pairs
-        for value, mark in zip(column.values, marks, strict=True)
-    )
-    runs = np.empty((len(numbers), len(columns)), np.int64)
-    for j, (column, own, coded) in enumerate(pairs):
-        codes = {label: code for code, label in enumerate(coded if is_coded else own)}
-        for i, value in enumerate(column.values):
-            if value not in codes and marks[i] != 0:
-                found = "nothing" if value is None else repr(value)
-                raise ValueError(
-                    f"{column.place(numbers[i])} has {found}, and the levels are {own}"
-                )
-            runs[i, j] = codes.get(value, -1)
-    if not len(kept := np.flatnonzero((runs >= 0).all(axis=1))):
+    spare = [column for column in every if column not in columns and column.full]
+    centre = np.zeros(len(rows), bool)
+    for flags in spare:
+        if flags.key == "centerpt" and 0 in flags.labels:
+            centre = flags.codes == flags.labels.index(0)
+
+    def coded_by(levels: tuple[tuple[Hashable, ...], ...]) -> IntArray:
+        pairs = zip(columns, levels, strict=True)
+        return np.column_stack(
+            [np.append(matches(c.labels, own), EMPTY)[c.codes] for c, own in pairs]
+        )
+
+    runs = coded_by(factors.labels)
+    if any(
+        -1 in c.labels and -1 not in own for c, own in zip(columns, factors.labels, strict=True)
+    ):
+        coded = coded_by(factors.coded().labels)
+        runs = coded if (coded[~centre] >= 0).all() else runs
+    for j, i in np.argwhere((runs < 0).T & ~centre)[:1].tolist():
+        code = columns[j].codes[i]
+        found = "nothing" if code == EMPTY else repr(columns[j].labels[code])
+        raise ValueError(
+            f"{columns[j].place(rows[i])} has {found}, and the levels are {factors.labels[j]}"
+        )
+    if not (kept := runs.min(axis=1) >= 0).any():
         raise ValueError("it has only centre points")
-    return RunTable(
-        runs[kept],
-        factors,
-        _groups(others, kept, "blocks", "block"),
-        _groups(others, kept, "wholeplot"),
-    )
+    return RunTable(runs[kept].astype(np.int64), factors, *_layout(spare, every, kept))
 
 
-def _groups(columns: dict[str, Column], kept: IntArray, *keys: str) -> IntArray | None:
-    column = next((columns[key] for key in keys if key in columns), None)
-    return _codes(column.values)[kept] if column and len(column.counts) > 1 else None
+def _layout(
+    spare: list[Column], every: list[Column], kept: Mask
+) -> tuple[IntArray | None, IntArray | None]:
+    """The blocks and the whole plots."""
+    blocks = sorted(filter(headings.is_blocks, spare), key=lambda column: column.name != "Blocks")
+    plots = [column for column in spare if headings.is_whole_plots(column, every)]
+    return _groups(blocks, kept), _groups(plots, kept)
 
 
-def _codes(values: list[Hashable]) -> IntArray:
-    order = sorted(set(values), key=lambda value: (isinstance(value, str), value))
-    codes = {value: code for code, value in enumerate(order)}
-    return np.array([codes[value] for value in values])
+def _groups(columns: list[Column], kept: Mask) -> IntArray | None:
+    if not columns or len(columns[0].labels) < 2:
+        return None
+    labels: Any = columns[0].amounts() or columns[0].labels
+    ranks: IntArray = np.argsort(np.argsort(labels))[columns[0].codes[kept]]
+    return ranks

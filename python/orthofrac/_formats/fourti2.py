@@ -8,15 +8,22 @@ from .._base.arguments import IntArray, int_array
 from .lines import Lines, as_lines
 from .text import require_cells
 
+RELATIONS = {"=": 0, "<": -1, ">": 1}
+SIGNS = {"free": 0, "f": 0, "hil": 1, "h": 1, "+": 1, "-hil": -1, "-h": -1, "-": -1}
+SIGNS |= {"graver": 2, "g": 2, "+-": 2, "-+": 2, "+/-": 2}
 
-def read_matrix(lines: Lines, unbounded: int | None = None) -> IntArray:
-    """`rows columns`, then the entries. With `unbounded`, `*` stands for it."""
-    words = [(row, word) for row, line in lines for word in line.split()]
-    values = []
-    for row, word in words:
-        if not (re.fullmatch(r"[+-]?[0-9]{1,40}", word) or (word == "*" and unbounded is not None)):
-            raise ValueError(f"row {row} has {word[:30]!r} in place of an integer")
-        values.append(unbounded or 0 if word == "*" else int(word))
+
+def read_matrix(lines: Lines, words: dict[str, int] | None = None) -> IntArray:
+    """`rows columns`, then the entries, or `words` that stand for them."""
+    values: list[int] = []
+    for row, line in lines:
+        for word in line.split():
+            if words and word in words and len(values) >= 2:
+                values.append(words[word])
+            elif re.fullmatch(r"[+-]?[0-9]{1,40}", word):
+                values.append(int(word))
+            else:
+                raise ValueError(f"row {row} has {word[:30]!r} in place of an integer")
     if len(values) < 2 or min(values[:2]) < 0:
         raise ValueError("it must begin with the numbers of rows and columns")
     rows, columns = values[:2]

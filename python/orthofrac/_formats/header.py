@@ -1,94 +1,128 @@
-"""Where a table's runs begin: below any title, the header and a row of units."""
+"""Which row above the runs has the columns' names, and which have units or numbers."""
 
+import itertools
 import re
 from collections import Counter
+from dataclasses import dataclass
 
-from .cells import number
-from .tables import Table
+from .layout import Layout, Shape, cell_at
+from .tables import Rows
 
-Rows = list[tuple[int, list[str]]]
-
-_MOST_TITLE_ROWS = 30
 _SAMPLE = 2000
-_UNIT = re.compile(r"[\[(].*[\])]|.*[°%/].*|-|[kmµ]?[gmlsVW]|min|h|K|bar|psi|rpm|[kM]?Pa")
+_UNIT = re.compile(
+    r"[\[(].*[\])]|.*[°%/].*|[-–:]+|[kmcnµμuMG]?([gmlLsVWNAJM]|Pa|Hz|mol|bar)(\^?[23²³])?"
+    r"|(?i:deg(rees?)?\.? ?[cfk]?|[ckf]|celsius|(sec(ond)?|min(ute)?|h(ou)?r|day|gram|unit|lb)s?"
+    r"|h|rpm|psi|atm|ppm|pct|percent|in(ch(es)?)?|ft|oz|coded|numeric|categoric(al)?|continuous)"
+)
+_GENERIC = re.compile(r"(factor|response|column|variable)s? ?[0-9]*", re.IGNORECASE)
 
 
-def split_header(table: Table) -> tuple[list[str], Rows]:
-    """The headings, or none; and the runs."""
-    rows = table.rows
-    if not rows:
-        raise ValueError("it is empty")
-    top = _Top(table)
-    # The runs share values among themselves, and with nothing above them.
-    above = next((i for i in range(top.limit) if not top.is_foreign(i)), top.limit)
-    wide = [i for i in range(above) if top.filled[i] >= top.usual - 1 and top.is_text(i)]
-    start = wide[-1] + 1 if wide else 0
-    if len(wide) > 1 and top.is_units(wide[-1]):
-        wide.pop()
-    if wide and (above < top.limit or len(wide) == 1):
-        return rows[max(wide[::-1], key=top.filled.__getitem__)][1], rows[start:]
-    first = next((i for i in range(top.limit) if not top.is_short(i)), 0)
-    return (rows[first][1], rows[first + 1 :]) if top.is_header(first) else ([], rows[first:])
+@dataclass
+class Header:
+    names: list[str]
+    """Empty if the table has no header."""
+    others: list[list[str]]
+    """The other rows in which a user may find a column's name."""
+    body: Rows
+    doubts: list[str]
 
 
-class _Top:
-    """Judges the first rows of a table."""
+def split_header(layout: Layout) -> Header:
+    headers, body, shape = layout.headers, layout.body, layout.shape
+    names, doubts = _names(headers, shape)
+    others = [cells for _, cells in headers]
+    if not names and _is_header(body, shape):
+        return Header(body[0][1], [], body[1:], [])
+    if names and _numbers_the_columns(body, shape):
+        others, body = [*others, body[0][1]], body[1:]
+    return Header(names, others, body, doubts)
 
-    def __init__(self, table: Table) -> None:
-        self.rows = [cells for _, cells in table.rows[:_SAMPLE]]
-        self.whole = len(table.rows) <= _SAMPLE
-        self.decimal_comma = table.decimal_comma
-        self.filled = [sum(map(bool, cells)) for cells in self.rows]
-        self.usual = Counter(self.filled).most_common(1)[0][0]
-        self.limit = min(len(self.rows), _MOST_TITLE_ROWS)
 
-    def _below(self, i: int) -> list[Counter[str]]:
-        """The values under each cell of a row. A header that is repeated does not count."""
-        later = [cells for cells in self.rows[i + 1 :] if cells != self.rows[i]]
-        return [Counter(c[j] for c in later if j < len(c)) for j in range(len(self.rows[i]))]
+def _is_units(cells: list[str]) -> bool:
+    filled = list(filter(None, cells))
+    units = [cell for cell in filled if _UNIT.fullmatch(cell)]
+    letters = all(len(cell) == 1 and cell.isupper() for cell in units)
+    return (2 * len(units) >= len(filled) and not letters) or len(set(filled)) < len(filled)
 
-    def _words(self, i: int) -> list[bool]:
-        return [number(cell, self.decimal_comma) is None for cell in self.rows[i] if cell]
 
-    def is_foreign(self, i: int) -> bool:
-        return not any(
-            cell in seen for cell, seen in zip(self.rows[i], self._below(i), strict=True) if cell
-        )
+def _names(headers: Rows, shape: Shape) -> tuple[list[str], list[str]]:
+    """The lowest of the widest rows that are not units. A title stands above it."""
 
-    def is_text(self, i: int) -> bool:
-        return all(self._words(i))
+    def width(cells: list[str]) -> int:
+        return sum(bool(cell_at(cells, j)) for j in shape.levels)
 
-    def is_units(self, i: int) -> bool:
-        return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in self.rows[i]) >= self.filled[
-            i
-        ] and any(not cell.isalpha() for cell in self.rows[i] if cell)
+    def is_generic(cells: list[str]) -> bool:
+        return 2 * sum(bool(_GENERIC.fullmatch(cell)) for cell in cells) >= width(cells)
 
-    def is_short(self, i: int) -> bool:
-        """A title or a comment, and not a run with empty cells."""
-        few = self.filled[i] < max(min(self.usual, 2), (self.usual + 1) // 2)
-        return (
-            (few or self.rows[i][0].startswith("#"))
-            and self.filled[i] != self.usual
-            and any(self._words(i))
-        )
+    def merit(k: int) -> tuple[bool, bool, bool, int, int]:
+        row, cells = headers[k]
+        wide = width(cells) >= len(shape.levels) - 1
+        under = k > 0 and width(headers[k - 1][1]) >= width(cells)
+        return wide, not (under and _is_units(cells)), not is_generic(cells), width(cells), row
 
-    def is_header(self, i: int) -> bool:
-        """For headings that are numbers, or that are also levels."""
-        cells, below, words = (
-            [cell for cell in self.rows[i] if cell],
-            self._below(i),
-            self._words(i),
-        )
-        numbered = [cell for cell, word in zip(cells, words, strict=True) if not word]
-        counting = len(numbered) > 1 and numbered in (
-            [str(j + k) for j in range(len(numbered))] for k in (0, 1)
-        )
-        if len(set(cells)) < len(cells) or not (counting or 2 * sum(words) > len(words)):
-            return False
-        unseen = [cell not in seen for cell, seen in zip(self.rows[i], below, strict=True) if cell]
-        if unseen[-1] if counting else 2 * sum(unseen) > len(unseen):
-            return True
-        # Failing that, it is no run if the columns are balanced just without it.
-        later = [c for c in self.rows[i + 1 :] if len(c) == len(self.rows[i])]
-        columns = [Counter(column) for column in zip(*later, strict=True)]
-        return self.whole and len(later) > 3 and all(len(set(c.values())) == 1 for c in columns)
+    if not headers:
+        return [], []
+    best = max(range(len(headers)), key=merit)
+    row, names = headers[best][0], list(headers[best][1])
+    doubts = [
+        f"the names are taken from row {row}; for those of row {other}, give them with factors="
+        for k, (other, cells) in enumerate(headers)
+        if k == best - 1 and other == row - 1 and merit(k)[:-1] == merit(best)[:-1]
+        if len(cells) == len(names)
+    ]
+    for other, cells in headers:  # a heading that is merged over two rows
+        if abs(other - row) == 1 and not _is_units(cells) and not all(cells):
+            names = [a or b for a, b in itertools.zip_longest(names, cells, fillvalue="")]
+    unnamed = [j for j in shape.filled if not cell_at(names, j)]
+    if len(unnamed) > 1 and 2 * len(set(unnamed) & set(shape.levels)) >= len(shape.levels):
+        return [], []
+    return names, doubts
+
+
+def _under(body: Rows) -> list[Counter[str]]:
+    """The values under each cell of the first row. A header that is repeated does not count."""
+    first = body[0][1]
+    later = [cells for _, cells in body[1:_SAMPLE] if cells != first]
+    return [Counter(cell_at(cells, j) for cells in later) for j in range(len(first))]
+
+
+def _is_balanced_without_the_first(body: Rows, shape: Shape) -> bool:
+    columns = [Counter(cell_at(cells, j) for _, cells in body[1:_SAMPLE]) for j in shape.levels]
+    return 4 < len(body) <= _SAMPLE and all(len(set(c.values())) == 1 for c in columns)
+
+
+def _numbers_the_columns(body: Rows, shape: Shape) -> bool:
+    """Whether the first row holds the columns' numbers in a table of arrays, such as 1, 2, 4, 7."""
+    first = body[0][1]
+    cells = [cell_at(first, j) for j in shape.levels]
+    if len(cells) < 2 or not all(re.fullmatch("[0-9]{1,2}", cell) for cell in cells):
+        return False
+    if len(body) < 5 or any(int(a) >= int(b) for a, b in itertools.pairwise(cells)):
+        return False
+    under = _under(body)
+    beyond = sum(
+        all(re.fullmatch("[+-]?[0-9]{0,2}", cell) for cell in under[j])
+        and all(int(cell) < int(first[j]) for cell in under[j] if cell.strip("+-"))
+        for j in shape.levels
+    )
+    stub = any(
+        j < shape.levels[0] and (not first[j] or shape.clashes(first, j)) for j in shape.filled
+    )
+    balanced = _is_balanced_without_the_first(body, shape)
+    return stub + (balanced and (stub or len(cells) > 2)) + min(beyond, 2) >= 2
+
+
+def _is_header(body: Rows, shape: Shape) -> bool:
+    """For headings that are numbers, or that are also levels."""
+    first, under = body[0][1], _under(body)
+    cells = list(filter(None, first))
+    numbered = [cell for cell in cells if not shape.is_word(cell)]
+    counting = len(numbered) > 1 and numbered in (
+        [str(j + k) for j in range(len(numbered))] for k in (0, 1)
+    )
+    if len(set(cells)) < len(cells) or not (counting or 2 * len(numbered) < len(cells)):
+        return False
+    unseen = [cell not in seen for cell, seen in zip(first, under, strict=True) if cell]
+    if unseen[-1] if counting else 2 * sum(unseen) > len(unseen):
+        return True
+    return _is_balanced_without_the_first(body, shape)

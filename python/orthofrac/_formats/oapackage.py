@@ -25,7 +25,8 @@ def read_binary(data: bytes) -> list[IntArray]:
         return data[position - size : position]
 
     _, bits, rows, columns, count, form, _, _ = struct.unpack("<8i", take(32))
-    if rows < 1 or columns < 1 or count < -1 or form not in (1001, 1002, 1003):
+    form = form or 1001  # the first files left it out
+    if min(rows, columns) < (count != 0) or count < -1 or form not in (1001, 1002, 1003):
         raise ValueError("its OApackage header is damaged")
     require_cells(rows * columns * max(count, 1))
     arrays: list[IntArray] = []
@@ -43,7 +44,7 @@ def read_binary(data: bytes) -> list[IntArray]:
             packed = np.frombuffer(take((rows * written + 63) // 64 * 8), np.uint8)
             values = np.unpackbits(packed, count=rows * written, bitorder="little")
         else:
-            values = np.frombuffer(take(rows * written * bits // 8), f"<u{bits // 8}")
+            values = np.frombuffer(take(rows * written * bits // 8), f"<i{bits // 8}")
         array = array.copy()
         if form == 1003:  # as differences from the array before
             array[:, columns - written :] ^= values.reshape(written, rows).T
@@ -57,9 +58,11 @@ def read_binary(data: bytes) -> list[IntArray]:
 
 def read_text(lines: Lines) -> list[IntArray]:
     columns, rows, count = integers(*lines[0], 3)
-    if rows < 1 or columns < 1 or count < -1:
+    if min(rows, columns) < (count != 0) or count < -1:
         raise ValueError(f"row {lines[0][0]} is not an OApackage header")
     require_cells(rows * columns * max(count, 1))
+    if count == 0 and [line.strip() for _, line in lines[1:]] in ([], ["-1"]):
+        return []
     body = (
         lines[1:-1]
         if len(lines) % (rows + 1) == 2 % (rows + 1) and lines[-1][1].strip() == "-1"

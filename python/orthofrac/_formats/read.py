@@ -10,6 +10,7 @@ from .._errors import TooLargeError
 from . import arrays, oapackage, tables
 from .lines import numbered_lines
 from .text import decode, read_bytes
+from .workbook import workbook
 
 
 @contextlib.contextmanager
@@ -28,7 +29,7 @@ def content_of(
     """A table or bare arrays; and the encoding, if it was guessed."""
     data = read_bytes(path)
     if data.startswith(b"PK\3\4"):
-        return tables.workbook(data, sheet), None
+        return workbook(data, sheet), None
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("it is an old or encrypted Excel file; save it as .xlsx or .csv")
     if sheet is not None:
@@ -37,7 +38,9 @@ def content_of(
         return oapackage.read_binary(data), None
     text, guess = decode(data, encoding)
     suffixes = {suffix.lower() for suffix in Path(path).suffixes}
+    lines = numbered_lines(text)
     tabular = suffixes & {".csv", ".tsv"}
-    if not tabular and (found := arrays.text_arrays(numbered_lines(text), suffixes)) is not None:
+    found = arrays.packed(lines) if tabular else arrays.text_arrays(lines, suffixes)
+    if found is not None:
         return found, None
     return tables.delimited(text), guess

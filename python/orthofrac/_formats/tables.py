@@ -1,35 +1,41 @@
-"""From delimited text or a workbook to a grid of cells."""
+"""From delimited text to a grid of cells."""
 
 import csv
 import functools
 import io
-import itertools
-import warnings
-import zipfile
+import re
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeAlias
 
-from .._errors import TooLargeError
-from .cells import spelt, tidy, unguarded
-from .text import MOST_BYTES, require_cells
+from .cells import Text, tidy, unguarded
+from .text import require_cells
+
+Rows: TypeAlias = list[tuple[int, list[str]]]
 
 _SEPARATORS = "\t;|,"
-_MOST_SHEET_ROWS = 2**20
+_QUOTED = "\0"
+"""Put before a quoted number, as the reader of CSV does not tell. No text has it."""
 
 
 @dataclass
 class Table:
-    rows: list[tuple[int, list[str]]]
+    rows: Rows
     """Each with its number in the file. Empty rows and trailing empty cells are left out."""
     decimal_comma: bool = False
+    can_shift: bool = False
+    """Whether a stray separator would move the cells after it to the right."""
 
 
-def _add(rows: list[tuple[int, list[str]]], number: int, cells: list[str]) -> None:
+def add_row(rows: Rows, number: int, cells: list[str]) -> None:
     while cells and not cells[-1]:
         cells.pop()
     if cells:
         rows.append((number, cells))
+
+
+def is_sentence(text: str) -> bool:
+    return text.endswith((".", ":", "!")) and len(text.split()) > 2
 
 
 def delimited(text: str) -> Table:
@@ -37,83 +43,99 @@ def delimited(text: str) -> Table:
     if (hint := first.strip(' "').lower()).startswith("sep=") and len(hint) > 4:
         separator, text = hint[4], "\n" + rest
     else:
-        separator = _separator(text)
+        separator = _separator(_first_lines(text))
     require_cells(text.count(separator) + text.count("\n"))
+    if separator == " " and _has_wide_gaps(_first_lines(text)):
+        separator, text = "\t", re.sub(r"(?<=\S)  +", "\t", text)
+    if separator == "\t" and _is_lined_up(_first_lines(text)):
+        text = re.sub(r"(?m)^[\t ]+|(?<=\t)[\t ]+", "", text)
+    rows = _split(_with_marks(text, separator), separator)
+    if separator == " ":
+        _join_prose(rows)
+    return Table(rows, decimal_comma=separator != ",", can_shift=True)
+
+
+def _split(text: str, separator: str) -> Rows:
+    @functools.cache
+    def clean(cell: str) -> str:
+        return Text(cell[1:]) if cell.startswith(_QUOTED) else unguarded(tidy(cell))
+
+    plain = text.isascii() and not any(c in text for c in set("\0\t\v\f '\"") - {separator})
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    clean = functools.cache(lambda cell: unguarded(tidy(cell)))
-    rows: list[tuple[int, list[str]]] = []
+    rows: Rows = []
     try:
         start = 1
         for cells in reader:
-            _add(rows, start, list(map(clean, cells)))
+            add_row(rows, start, cells if plain else list(map(clean, cells)))
             start = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"row {start} cannot be read: {error}") from None
-    return Table(rows, decimal_comma=separator != ",")
+    return rows
 
 
-def _separator(text: str) -> str:
+def _with_marks(text: str, separator: str) -> str:
+    """Quotes make a number text, unless the file quotes everything."""
+    if '"' not in text or not re.sub(r'"[^"]*"', "", text).strip(separator + " \n"):
+        return text
+    inside = f"[^{re.escape(separator)}\n]"
+    return re.sub(f'(?<!{inside})"([+.0-9-][+.,0-9eE-]*)"(?!{inside})', f'"{_QUOTED}\\1"', text)
+
+
+def _first_lines(text: str) -> list[str]:
+    return [line for line in text[:1_000_000].split("\n", 200)[:200] if line.strip()]
+
+
+def _separator(lines: list[str]) -> str:
     """The one that gives the most rows one width."""
-    lines = [line for line in text[:1_000_000].split("\n", 200)[:200] if line.strip()]
+    lines = [re.sub(r'"[^"]*"', "quoted", line) for line in lines]
 
     def agreement(separator: str) -> int:
-        try:
-            rows = csv.reader(
-                (line.strip(" ") for line in lines), delimiter=separator, skipinitialspace=True
-            )
-            widths = Counter(len(row) for row in rows if sum(map(bool, row)) > 1)
-        except csv.Error:
-            return 0
-        return max(widths.values(), default=0)
+        split = ([cell.strip() for cell in line.strip(" ").split(separator)] for line in lines)
+        rows = [row for row in split if sum(map(bool, row)) > 1]
+        widths = Counter(map(len, rows)), Counter(sum(map(bool, row)) for row in rows)
+        return max(max(counts.values(), default=0) for counts in widths)
 
     scores = {separator: agreement(separator) for separator in _SEPARATORS}
-    # Decimal commas can be as regular as the true separator, which a title can put a row behind.
-    for separator in _SEPARATORS:
-        if scores[separator] >= max(1, 0.75 * max(scores.values())):
-            return separator
-    spaced = Counter(len(line.split()) for line in lines)
-    width, count = spaced.most_common(1)[0] if spaced else (0, 0)
-    return " " if width > 1 and count >= 0.7 * len(lines) else ","
-
-
-def workbook(data: bytes, sheet: str | None) -> Table:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-                raise TooLargeError(
-                    f"it unpacks to more than the limit of {MOST_BYTES // 2**20} MiB"
-                )
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            tables = {}
-            for page in book.worksheets:
-                if page.title == sheet or (sheet is None and page.sheet_state == "visible"):
-                    page.reset_dimensions()
-                    tables[page.title] = _page(page.iter_rows(values_only=True))
-    except TooLargeError:
-        raise
-    except Exception as error:  # the parser reports damage in many ways
-        raise ValueError(f"it is not a workbook that can be read ({error})") from None
-    if sheet is not None and not tables:
-        raise ValueError(f"it has no sheet {sheet!r}; its sheets are {', '.join(book.sheetnames)}")
-    filled = [name for name, table in tables.items() if sum(len(r) > 1 for _, r in table.rows) > 2]
-    if len(filled) > 1:
-        raise ValueError(f"it has tables on the sheets {', '.join(filled)}; choose one with sheet=")
-    return (
-        tables[filled[0]]
-        if filled
-        else max(tables.values(), key=lambda t: len(t.rows), default=Table([]))
+    spaced = Counter(
+        len(line.split())
+        for line in lines
+        if not is_sentence(line.strip()) and not re.search(r"[\t;|]|,(?![0-9])|(?<![0-9]),", line)
     )
+    width, count = spaced.most_common(1)[0] if spaced else (0, 0)
+    if width > 1 and count >= max(scores.values()) + (count < len(lines) / 2 or scores[","] > 0):
+        return " "
+    # Decimal commas can be as regular as the true separator, which a title can put a row behind.
+    enough = max(1, 0.75 * max(scores.values()))
+    return next((separator for separator in _SEPARATORS if scores[separator] >= enough), ",")
 
 
-def _page(values: Iterable[tuple[object, ...]]) -> Table:
-    rows: list[tuple[int, list[str]]] = []
-    cells = 0
-    for number, row in zip(itertools.count(1), values):
-        require_cells(cells := cells + len(row))
-        if number > _MOST_SHEET_ROWS:
-            raise TooLargeError(f"a sheet has more than the limit of {_MOST_SHEET_ROWS:,} rows")
-        _add(rows, number, ["" if value is None else tidy(spelt(value)) for value in row])
-    return Table(rows, decimal_comma=True)
+def _has_wide_gaps(lines: list[str]) -> bool:
+    """Whether two spaces or more part the columns, and one may stand within a cell."""
+    counts = [(len(re.split("  +", line.strip())), len(line.split())) for line in lines]
+    width, count = Counter(wide for wide, _ in counts).most_common(1)[0]
+    loose = Counter(every for _, every in counts).most_common(1)[0][1]
+    return width > 1 and count > loose
+
+
+def _is_lined_up(lines: list[str]) -> bool:
+    """Whether tabs repeat to line the columns up, and not around empty cells.
+
+    Then the fullest rows differ in where their gaps are.
+    """
+    patterns = [tuple(bool(cell.strip()) for cell in line.strip().split("\t")) for line in lines]
+    most = max(map(sum, patterns), default=0)
+    fullest = [pattern for pattern in patterns if sum(pattern) == most]
+    ragged = len({line.count("\t") for line in lines}) > 1
+    return len(set(fullest)) > 1 and len(fullest) >= len(lines) / (3 if ragged else 1)
+
+
+def _join_prose(rows: Rows) -> None:
+    """Where spaces part the cells, a line of prose is still one."""
+    widths = Counter(len(cells) for _, cells in rows if not is_sentence(" ".join(cells)))
+    width = widths.most_common(1)[0][0] if widths else 0
+    for _, cells in rows:
+        if len(cells) > width or cells[-1].endswith((".", ":", "!")):
+            words = sum(any(map(str.isalpha, cell)) for cell in cells)
+            short = all(len(cell) < 7 and cell[0].isupper() for cell in cells if cell)
+            if 3 * words >= 2 * len(cells) and not short:
+                cells[:] = [" ".join(cells)]

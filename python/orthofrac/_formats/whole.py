@@ -3,8 +3,10 @@
 import contextlib
 import errno
 import os
+import re
 import secrets
 import shutil
+import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -12,42 +14,119 @@ from typing import BinaryIO
 from .._base.arguments import PathLike
 
 
+def _descriptor(path: PathLike) -> int | None:
+    """For a name such as /dev/stdout. What it leads to must be neither replaced nor reopened."""
+    name = os.path.abspath(path)
+    for _ in range(8):
+        if found := re.fullmatch(rf"/(?:dev|proc/self|proc/{os.getpid()})/fd/([0-9]{{1,9}})", name):
+            return int(found[1])
+        if not os.path.islink(name):
+            break
+        name = os.path.abspath(os.path.join(os.path.dirname(name), os.readlink(name)))
+    return None
+
+
+def is_stream(path: PathLike) -> bool:
+    """Whether it is written as it stands: an open descriptor, a named pipe or a device."""
+    with contextlib.suppress(OSError):
+        mode = 0 if _descriptor(path) is not None else os.stat(path).st_mode
+        return not mode or stat.S_ISCHR(mode) or stat.S_ISFIFO(mode)
+    return False
+
+
+@contextlib.contextmanager
+def _blaming(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def _refusal(code: int, reason: str | None = None) -> OSError:
+    return OSError(code, reason or os.strerror(code))
+
+
+def _draft_for(target: Path) -> Path:
+    return target.with_name(f".orthofrac-{secrets.token_hex(8)}")
+
+
 def claim(path: PathLike | None, overwrite: bool) -> None:
     """Fails before the work, not after it, if the file cannot be written."""
-    if path is None or Path(path).is_char_device() or Path(path).is_fifo():
+    if path is None:
         return
-    name = os.fspath(path)
-    if Path(path).is_dir():
-        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), name)
-    if Path(path).exists() and not overwrite:
-        raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), name)
-    if not Path(path).parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "Its folder does not exist", name)
+    with _blaming(path):
+        if (descriptor := _descriptor(path)) is not None:
+            os.write(descriptor, b"")
+        elif is_stream(path):
+            if not os.access(path, os.W_OK):
+                raise _refusal(errno.EACCES)
+            if not Path(path).is_fifo():  # opening a pipe would wait for its reader
+                with open(path, "wb", buffering=0) as device:
+                    device.write(b"")
+        else:
+            _claim_file(path, overwrite)
+
+
+def _claim_file(path: PathLike, overwrite: bool) -> None:
+    target = Path(os.path.realpath(path))
+    if target.is_dir() or os.fspath(path).endswith(os.sep):
+        raise _refusal(errno.EISDIR)
+    with contextlib.suppress(FileNotFoundError):
+        if not stat.S_ISREG(os.stat(path).st_mode):
+            raise _refusal(errno.EINVAL, "It is neither a file nor a pipe")
+        if not overwrite:
+            raise _refusal(errno.EEXIST)
+    if not target.parent.is_dir():
+        raise _refusal(errno.ENOENT, "Its folder does not exist")
+    draft = _draft_for(target)
+    try:
+        draft.write_bytes(b"\n")
+    except FileNotFoundError:
+        raise _refusal(errno.EACCES, "Its folder takes no new files") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def sync_folder(folder: Path) -> None:
+    """A new name is not on the disk until its folder is. Some file systems cannot do that."""
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except PermissionError:
+        return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.EBADF):
+            raise
+    finally:
+        os.close(descriptor)
 
 
 @contextlib.contextmanager
 def whole_file(path: PathLike, *, overwrite: bool) -> Iterator[BinaryIO]:
-    target = Path(os.path.realpath(path))
-    if target.is_char_device() or target.is_fifo():
-        with target.open("wb") as file:
-            yield file
-        return
-    draft = target.with_name(f".orthofrac-{secrets.token_hex(8)}")
-    try:
-        with draft.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if overwrite:
-            with contextlib.suppress(FileNotFoundError):
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        else:
-            _publish(draft, target)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+    with _blaming(path):
+        if is_stream(path):
+            descriptor = _descriptor(path)
+            with open(path if descriptor is None else os.dup(descriptor), "wb") as file:
+                yield file
+            return
+        target = Path(os.path.realpath(path))
+        draft = _draft_for(target)
+        try:
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if overwrite:
+                with contextlib.suppress(FileNotFoundError):
+                    shutil.copymode(target, draft)
+                draft.replace(target)
+            else:
+                _publish(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+        sync_folder(target.parent)
 
 
 def write_atomically(path: PathLike, data: bytes, *, overwrite: bool) -> None:

@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 
 from .._base.arguments import PathLike
 from .._errors import CheckpointError
+from .._formats.whole import sync_folder
 
 VERSION = 1
 _MAGIC = b"orthofrac state\n"
@@ -61,6 +62,7 @@ class Checkpoint:
                     self._verify()
                 else:
                     self._write_header()
+                    sync_folder(self._path.parent)
         except BaseException:
             self._close()
             raise
@@ -197,6 +199,7 @@ class Checkpoint:
             draft.replace(self._path)
             copy.name, copy._path = self.name, self._path
             self.__dict__, copy.__dict__ = copy.__dict__, self.__dict__
+            sync_folder(self._path.parent)
         finally:
             copy._close()
             draft.unlink(missing_ok=True)

@@ -56,7 +56,7 @@ class Driver:
                 recorder.resume(control)
                 if self.executor is not None:
                     with Dispatcher(self.executor) as dispatcher:
-                        Spread(dispatcher, spec.for_workers(), recorder, control).finish()
+                        Spread(dispatcher, spec, recorder, control).finish()
                 while not job.finished():
                     control.check()
                     with recorder.step():

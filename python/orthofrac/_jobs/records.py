@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base.arguments import PathLike
 from .._base.control import Control
-from .._formats.whole import claim, whole_file
+from .._formats.whole import claim, is_stream, whole_file
 
 Rows: TypeAlias = NDArray[np.uint8]
 
@@ -33,6 +33,8 @@ def check_out(out: PathLike | None, overwrite: bool, checkpoint: PathLike | None
         raise ValueError(f"out must end in .npy, and {os.fspath(out)} does not")
     if checkpoint is not None and os.path.realpath(out) == os.path.realpath(checkpoint):
         raise ValueError("out and checkpoint must be two files")
+    if is_stream(out):
+        raise ValueError(f"out must be a file that can be mapped, and {os.fspath(out)} is not")
     claim(out, overwrite)
 
 

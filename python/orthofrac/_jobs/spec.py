@@ -23,12 +23,15 @@ class JobSpec(Generic[JobType]):
     this order and with a dataclass's fields in theirs, so none may move."""
     describe: Callable[[], str] = str
     """For a person who finds the checkpoint."""
+    ticket: tuple[str, int] = ("", 0)
+    """On its way to a worker: the call and the piece. Dask would take two pieces that look alike
+    for one task, and cancel it for both."""
 
     def start(self, control: Control) -> JobType:
         return self.make(*self.arguments, control=control)
 
-    def for_workers(self) -> "JobSpec[JobType]":
-        return JobSpec(self.make, self.arguments)
+    def for_piece(self, call: str, number: int) -> "JobSpec[JobType]":
+        return JobSpec(self.make, self.arguments, ticket=(call, number))
 
     def identity(self) -> bytes:
         return hashlib.sha256(json.dumps(_plain(self.arguments)).encode()).digest()

@@ -5,15 +5,15 @@ nothing need be known about the sizes of the tasks, and a piece may be run twice
 """
 
 import itertools
+import secrets
 import time
 from collections import deque
 
 from .. import _core
 from .._base.control import Control
 from .._errors import MemoryLimitError
-from .checkpoint import VERSION
 from .dispatch import Dispatcher
-from .piece import Piece
+from .piece import Piece, version
 from .recorder import Recorder
 from .spec import JobSpec
 
@@ -37,6 +37,7 @@ class Spread:
             recorder,
             control,
         )
+        self._call = secrets.token_hex(16)
         self._numbers = itertools.count(1)
         self._start = time.monotonic()
         self._workers: deque[str] = deque()
@@ -69,7 +70,8 @@ class Spread:
             seconds = max(_SLICE_SHARE * (time.monotonic() - self._start), _SHORTEST_SLICE)
             seconds = min(max(seconds, len(tasks) / _BYTES_A_SECOND), _LONGEST_SLICE)
             seconds = max(min(seconds, control.seconds_left() / 3), _SHORTEST_SLICE)
-            piece = Piece(VERSION, self._spec, tasks, seconds, *control.for_workers)
+            spec = self._spec.for_piece(self._call, number)
+            piece = Piece(version(), spec, tasks, seconds, *control.for_workers)
             self._dispatcher.send(number, piece)
 
     def _take_back(self, number: int) -> None:

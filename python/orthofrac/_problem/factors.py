@@ -1,5 +1,6 @@
 """Factors: their names, level counts and labels."""
 
+import math
 import numbers
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -57,7 +58,9 @@ class Factors:
         labels = list(self.given_labels)
         for j, n in enumerate(self.levels):
             if n == 2 or (labels[j] and self.is_numeric(j)):
-                values: Any = self.ranks(j) if n == 2 else labels[j]
+                values: Any = labels[j]
+                if n == 2 or not all(map(math.isfinite, values)):
+                    values = self.ranks(j)
                 low, high = min(values), max(values)
                 labels[j] = tuple(
                     round((2 * x - low - high) / (high - low), 12) + 0.0 for x in values
