@@ -71,6 +71,7 @@ OTHERS = [
         620,
     ),
     Case("5 × 5 magic squares", magic_squares(5), 4828),
+    Case("6 × 6 magic squares", magic_squares(6), 522347),
     Case("random 3 × 12 matrix, entries to 3", random_matrix(3, 12, 3), 4290),
     Case("random 2 × 8 matrix, entries to 20", random_matrix(2, 8, 20), 1478),
 ]

@@ -13,7 +13,6 @@ BASES = "Markov bases"
 WALKS = "Walks on the 5,538 moves of 2^5, in 16 runs"
 SAMPLES = "Random designs"
 SUDOKU = of.sudoku(2)
-SUDOKU_MOVES = "sudoku (34,920)"
 
 
 def random_matrix(rows, columns, largest):
@@ -26,6 +25,12 @@ SYSTEMS = {
     "2^5, strength 2": (of.Problem("2^5"), 5538),
     "2^3 5, strength 2": (of.Problem("2^3 5"), 2565),
     "3 4 4, strength 2": (of.Problem("3 4 4"), 4068),
+    "3 3 6, strength 2": (of.Problem("3 3 6"), 10665),
+    "2^6, strength 1": (of.Problem("2^6", strength=1), 1351),
+    "2^6, strength 4": (of.Problem("2^6", strength=4), 20818),
+    "4^3, strength 2": (of.Problem("4^3"), 148968),
+    "2^5, strength 2, no replicates": (of.Problem("2^5", max_replicates=1), 16492),
+    "sudoku": (SUDOKU, 34920),
     "random 4 × 14 matrix, entries to 3": (random_matrix(4, 14, 3), 261),
     "random 3 × 9 matrix, entries to 30": (random_matrix(3, 9, 30), 359),
     "random 1 × 10 matrix, entries to 10^6": (random_matrix(1, 10, 10**6), 778),
@@ -128,22 +133,3 @@ def test_large_samples(name, measure, threads):
     }
     assert mixed.effective_size > 1000
     assert mixed.r_hat < 1.02
-
-
-def test_sudoku_moves(measure, threads):
-    moves = measure(
-        lambda: of.markov_basis(SUDOKU, threads=threads, progress=False),
-        (BASES, SUDOKU_MOVES, OURS),
-        long=True,
-    )
-    check_moves(SUDOKU, moves, 34920)
-
-
-def test_sudoku_moves_with_4ti2(measure, long_limit):
-    moves = measure(
-        lambda: of.markov_basis(SUDOKU, engine="4ti2", progress=False),
-        (BASES, SUDOKU_MOVES, "4ti2"),
-        peer=True,
-        limit=long_limit,
-    )
-    check_moves(SUDOKU, moves, 34920)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import settings
 
 from orthofrac import _core
-from orthofrac._bases import race
+from orthofrac._bases import moves, race
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
@@ -44,6 +44,23 @@ def strategy(request, alone):
     """Each Hilbert strategy in turn, alone."""
     alone(*LINEUPS[request.param])
     return request.param
+
+
+@pytest.fixture
+def mover(monkeypatch):
+    """A function that leaves one entrant in the race for a Markov basis. No other may win."""
+    races, new_race = [], moves._new_race
+
+    def recorded(*arguments, control):
+        races.append((moves.ONLY, new_race(*arguments, control=control)))
+        return races[-1][1]
+
+    def leave(name):
+        monkeypatch.setattr(moves, "ONLY", name)
+        monkeypatch.setattr(moves, "_new_race", recorded)
+
+    yield leave
+    assert all(r.winner() is None or r.winner().name == name for name, r in races)
 
 
 @pytest.fixture

@@ -67,6 +67,23 @@ void Control::grant_overtime(double seconds) {
   grant(std::max(0.0, -seconds_since(deadline_)) + seconds);
 }
 
+bool Control::attempt(double seconds, const std::function<void()>& compute) {
+  const Deadline whole = std::exchange(deadline_, std::min(deadline_ - 1s, after(seconds)));
+  bool ended = true;
+  try {
+    compute();
+  } catch (const Stopped& stopped) {
+    ended = false;
+    deadline_ = whole;
+    if (stopped.limit != Stopped::Limit::kTime) throw;
+  } catch (...) {
+    deadline_ = whole;
+    throw;
+  }
+  deadline_ = whole;
+  return ended;
+}
+
 void Control::require_memory(double bytes, const char* what, const char* advice) const {
   if (has_memory(bytes)) return;
   std::ostringstream message;

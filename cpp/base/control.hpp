@@ -66,6 +66,10 @@ class Control {
   /// later.
   void grant_overtime(double seconds);
 
+  /// Whether `compute()` ends within some seconds, and a second before the time limit. If not, it
+  /// is unwound, and the computation may go on.
+  bool attempt(double seconds, const std::function<void()>& compute);
+
   /// Throws OutOfMemory if `bytes` is past the limit. `what` names the table, `advice` the remedy.
   void require_memory(double bytes, const char* what, const char* advice) const;
   bool has_memory(double bytes) const { return bytes <= options_.memory; }

@@ -5,6 +5,12 @@
 
 namespace orthofrac {
 
+/// How a job stores a time.
+inline uint64_t microseconds(double seconds) {
+  return static_cast<uint64_t>(std::min(1e6 * seconds, 1e18));
+}
+inline double read_seconds(Reader& in) { return 1e-6 * static_cast<double>(in.get<uint64_t>()); }
+
 /// A long computation as a pool of independent tasks. It can work on them itself, on threads; save
 /// them; or lend them to other processes, which each make a new job from the same arguments.
 ///

@@ -1,6 +1,7 @@
 #include "bindings/convert.hpp"
 #include "fiber/exchanges.hpp"
 #include "fiber/move_set.hpp"
+#include "fiber/orbit_moves.hpp"
 #include "fiber/stream.hpp"
 #include "fiber/walk.hpp"
 
@@ -8,16 +9,21 @@ namespace orthofrac::bindings {
 namespace {
 
 // With `exchange`, the rows are a problem's equations, and moves of up to that many runs are
-// generated on demand. Without, they are the moves.
+// generated on demand. Without, they are the moves; with a `group`, one of each orbit.
 
 Array feasible_moves(const Array& start, const Array& array, const Array& upper,
-                     std::optional<int64_t> exchange, py::handle caller) {
+                     std::optional<int64_t> exchange, const Group* group, py::handle caller) {
   const IntVector counts = to_vector(start);
   const IntMatrix rows = to_matrix(array);
   const IntVector bounds = to_vector(upper);
   return to_array(released(caller, [&](Control& control) {
     if (exchange) {
       return Exchanges(rows, bounds, *exchange, control).feasible(counts.data());
+    }
+    if (group != nullptr) {
+      OrbitMoves::Feasible images;
+      OrbitMoves(rows, *group, bounds, control).find_feasible(counts.data(), images);
+      return std::move(images.moves);
     }
     const MoveSet set(rows, bounds, control.kernels());
     MoveSet::Feasible feasible;
@@ -27,8 +33,8 @@ Array feasible_moves(const Array& start, const Array& array, const Array& upper,
 }
 
 size_t walk_into(Array& states, const Array& start, const Array& array, const Array& upper,
-                 std::optional<int64_t> exchange, bool metropolis, uint64_t thin, uint64_t seed,
-                 py::handle caller) {
+                 std::optional<int64_t> exchange, const Group* group, bool metropolis,
+                 uint64_t thin, uint64_t seed, py::handle caller) {
   const std::span<int64_t> out(states.mutable_data(), states.size());
   const IntMatrix rows = to_matrix(array);
   const WalkPlan plan{.start = to_vector(start),
@@ -37,6 +43,7 @@ size_t walk_into(Array& states, const Array& start, const Array& array, const Ar
                       .thin = thin,
                       .seed = seed};
   return released(caller, [&](Control& control) {
+    if (group != nullptr) return walk_on_orbits(rows, *group, plan, out, control);
     return exchange ? walk_on_exchanges(rows, *exchange, plan, out, control)
                     : walk_on_moves(rows, plan, out, control);
   });
@@ -46,7 +53,7 @@ size_t walk_into(Array& states, const Array& start, const Array& array, const Ar
 
 void bind_fiber(py::module_& module) {
   module.def("feasible_moves", feasible_moves, "counts"_a, "rows"_a, "upper"_a, "exchange"_a,
-             "control"_a);
+             "group"_a, "control"_a);
   py::class_<FiberStream>(module, "FiberStream")
       .def(py::init([](const Array& matrix, const Array& targets, const Array& upper, int64_t runs,
                        py::handle caller) {
@@ -66,7 +73,7 @@ void bind_fiber(py::module_& module) {
           },
           "count"_a, "control"_a);
   module.def("walk_into", walk_into, "states"_a, "start"_a, "rows"_a, "upper"_a, "exchange"_a,
-             "metropolis"_a, "thin"_a, "seed"_a, "control"_a);
+             "group"_a, "metropolis"_a, "thin"_a, "seed"_a, "control"_a);
 }
 
 }  // namespace orthofrac::bindings

@@ -2,51 +2,86 @@
 
 #include "bindings/convert.hpp"
 #include "fourti2/engine.hpp"
-#include "markov/basis.hpp"
+#include "hilbert/race.hpp"
+#include "markov/race.hpp"
+#include "markov/ray.hpp"
 #include "markov/spanning.hpp"
-#include "markov/symmetric.hpp"
 #include "markov/usable.hpp"
 
 namespace orthofrac::bindings {
 namespace {
 
-/// With `targets`, the moves of one fiber, in which no entry exceeds `most`.
-Array markov(const Array& array, const std::optional<IntVector>& targets, int64_t most,
-             const std::optional<std::string>& worker, py::handle caller) {
+MoveSystem make_move_system(const Array& rows, bool generate, IntVector targets, int64_t max_degree,
+                            int64_t most) {
+  return {.rows = to_matrix(rows),
+          .generate = generate,
+          .targets = std::move(targets),
+          .max_degree = max_degree,
+          .most = most};
+}
+
+std::unique_ptr<MarkovRace> make_markov_race(const MoveSystem& system, std::optional<Group> group,
+                                             std::optional<MarkovRace::Entrant> only,
+                                             py::handle caller) {
+  return released(caller, [&](Control& control) {
+    return std::make_unique<MarkovRace>(system, std::move(group), only, control);
+  });
+}
+
+Group group_of(const System& system, const Partitions& structure, py::handle caller) {
+  return released(caller,
+                  [&](Control& control) { return structure_group(system, structure, control); });
+}
+
+Array race_moves(MarkovRace& race, py::handle caller) {
+  return to_array(released(caller, [&](Control& control) { return race.moves(control); }));
+}
+
+py::tuple race_orbits(MarkovRace& race, py::handle caller) {
+  MoveOrbits orbits = released(caller, [&](Control& control) { return race.orbits(control); });
+  py::list sizes;
+  for (const BigInt& size : orbits.sizes) sizes.append(to_int(size));
+  return py::make_tuple(to_array(std::move(orbits.representatives)), sizes);
+}
+
+Array markov_by_4ti2(const Array& array, const std::string& worker, py::handle caller) {
   const IntMatrix equations = to_matrix(array);
   return to_array(released(caller, [&](Control& control) {
-    const auto by_4ti2 = [&] {
-      return without_redundant_moves(fourti2::markov_basis(equations, *worker, control), equations,
-                                     control);
-    };
-    if (!targets) return worker ? by_4ti2() : markov_basis(equations, control);
-    IntMatrix moves = worker ? by_4ti2() : truncated_markov_basis(equations, *targets, control);
-    return usable_moves(std::move(moves), equations, *targets, most, control);
+    return without_redundant_moves(fourti2::markov_basis(equations, worker, control), equations,
+                                   control);
+  }));
+}
+
+/// Those that some point of one fiber, in which no entry exceeds `most`, may be able to make.
+Array usable(const Array& candidates, const Array& array, const IntVector& targets, int64_t most,
+             py::handle caller) {
+  IntMatrix moves = to_matrix(candidates);
+  const IntMatrix equations = to_matrix(array);
+  return to_array(released(caller, [&](Control& control) {
+    return usable_moves(std::move(moves), equations, targets, most, control);
   }));
 }
 
 }  // namespace
 
 void bind_markov(py::module_& module) {
-  module.def("markov", markov, "equations"_a, "targets"_a, "most"_a, "worker"_a, "control"_a);
-  module.def(
-      "lattice_markov",
-      [](const Array& array, py::handle caller) {
-        const IntMatrix basis = to_matrix(array);
-        return to_array(released(
-            caller, [&](Control& control) { return lattice_markov_basis(basis, control); }));
-      },
-      "basis"_a, "control"_a);
-  module.def(
-      "symmetric_markov",
-      [](const Array& array, bool eager, py::handle caller) {
-        const IntMatrix equations = to_matrix(array);
-        auto moves = released(caller, [&](Control& control) {
-          return symmetric_markov_basis(equations, eager, control);
-        });
-        return moves ? std::optional(to_array(std::move(*moves))) : std::nullopt;
-      },
-      "equations"_a, "eager"_a, "control"_a);
+  py::enum_<MarkovRace::Entrant>(module, "MarkovEntrant")
+      .value("growth", MarkovRace::kGrowth)
+      .value("lifting", MarkovRace::kLifting);
+  py::class_<Group>(module, "Group")
+      .def(py::init(&group_of), "system"_a, "structure"_a, "control"_a)
+      .def("in_copies", &Group::in_copies, "n"_a, "copies"_a);
+  py::class_<MoveSystem>(module, "MoveSystem")
+      .def(py::init(&make_move_system), "rows"_a, "generate"_a, "targets"_a, "max_degree"_a,
+           "most"_a);
+  py::class_<MarkovRace, Job>(module, "MarkovRace")
+      .def(py::init(&make_markov_race), "system"_a, "group"_a, "only"_a, "control"_a)
+      .def("take_results", [](MarkovRace&) { return py::list(); })
+      .def("moves", race_moves, "control"_a)
+      .def("orbits", race_orbits, "control"_a)
+      .def("winner", &MarkovRace::winner);
+  module.def("markov_by_4ti2", markov_by_4ti2, "equations"_a, "worker"_a, "control"_a);
+  module.def("usable_moves", usable, "moves"_a, "equations"_a, "targets"_a, "most"_a, "control"_a);
   module.def(
       "connecting_moves",
       [](const Array& array, py::handle caller) {

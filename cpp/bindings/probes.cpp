@@ -2,7 +2,7 @@
 
 #include "bindings/convert.hpp"
 #include "lattice/tableau.hpp"
-#include "markov/sign_search.hpp"
+#include "symmetry/canonical_image.hpp"
 #include "symmetry/greatest_image.hpp"
 #include "symmetry/leader.hpp"
 
@@ -50,18 +50,29 @@ void bind_tableau(py::module_& probes) {
       .def("movable", movable, "marks"_a);
 }
 
+/// A type can be bound only once.
+struct Chain : Group {
+  using Group::Group;
+};
+
 void bind_symmetry(py::module_& probes) {
   const auto make = [](const std::vector<Point>& base, const std::vector<Permutation>& generators) {
-    return Group(base.size(), base, generators);
+    return Chain(base.size(), base, generators);
   };
-  const auto greatest = [](const Group& group, IntVector vector) {
+  const auto greatest = [](const Chain& group, IntVector vector) {
     Control control;
     const BigInt size = GreatestImage(group).apply(vector.data(), control);
     return py::make_tuple(vector, to_int(size));
   };
-  py::class_<Group>(probes, "Group")
+  const auto canonical = [](const Chain& group, IntVector vector) {
+    Control control;
+    const BigInt size = CanonicalImage(group).apply(vector, control);
+    return py::make_tuple(vector, to_int(size));
+  };
+  py::class_<Chain>(probes, "Group")
       .def(py::init(make), "base"_a, "generators"_a)
-      .def("greatest_image", greatest, "vector"_a);
+      .def("greatest_image", greatest, "vector"_a)
+      .def("canonical_image", canonical, "vector"_a);
 
   const auto decided = [](Leader leader, Point point, int32_t value) {
     leader.branch_on(point);
@@ -74,17 +85,9 @@ void bind_symmetry(py::module_& probes) {
     return refuted ? std::nullopt : std::optional(upper);
   };
   py::class_<Leader>(probes, "Leader")
-      .def(py::init<Group, int>(), "group"_a, "effort"_a)
+      .def(py::init<Chain, int>(), "group"_a, "effort"_a)
       .def("decided", decided, "point"_a, "value"_a)
       .def("tightened", tightened, "lower"_a, "upper"_a);
-}
-
-bool signs_refute(const Array& equations, const Array& basis, const Array& known,
-                  const Group& group, const std::vector<uint64_t>& sets) {
-  Control control;
-  const IntMatrix lattice = to_matrix(basis);
-  return SignSearch(to_matrix(equations), lattice, converted<int8_t>(to_matrix(known)), group)
-      .refutes({sets.begin(), sets.end()}, UINT64_MAX, control);
 }
 
 }  // namespace
@@ -94,8 +97,6 @@ void bind_probes(py::module_& module) {
   bind_big_int(probes);
   bind_tableau(probes);
   bind_symmetry(probes);
-  probes.def("signs_refute", signs_refute, "equations"_a, "basis"_a, "known"_a, "group"_a,
-             "sets"_a);
 }
 
 }  // namespace orthofrac::bindings

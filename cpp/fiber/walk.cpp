@@ -1,8 +1,11 @@
 #include "fiber/walk.hpp"
 
+#include <optional>
+
 #include "base/hash_index.hpp"
 #include "fiber/exchanges.hpp"
 #include "fiber/metropolis.hpp"
+#include "fiber/orbit_moves.hpp"
 
 namespace orthofrac {
 namespace {
@@ -83,6 +86,20 @@ class Walker {
   typename Moves::Feasible there_;
 };
 
+class OrbitWalker {
+ public:
+  OrbitWalker(const OrbitMoves& moves, const WalkPlan& plan)
+      : moves_(moves), counts_(plan.start), random_(plan.seed) {}
+
+  const IntVector& counts() const { return counts_; }
+  void step() { moves_.step(counts_, random_); }
+
+ private:
+  const OrbitMoves& moves_;
+  IntVector counts_;
+  Random random_;
+};
+
 template <class MakeWalker>
 size_t record(MakeWalker make_walker, const WalkPlan& plan, std::span<int64_t> states,
               Control& control) {
@@ -121,6 +138,18 @@ size_t walk_on_moves(const IntMatrix& moves, const WalkPlan& plan, std::span<int
   }
   const MoveSet set(moves, plan.upper, control.kernels());
   return record([&] { return Walker<const MoveSet>(set, plan); }, plan, states, control);
+}
+
+size_t walk_on_orbits(const IntMatrix& moves, const Group& group, const WalkPlan& plan,
+                      std::span<int64_t> states, Control& control) {
+  std::optional<OrbitMoves> orbits;
+  const auto made = [&]() -> const OrbitMoves& {
+    return orbits.emplace(moves, group, plan.upper, control);
+  };
+  if (plan.rule == WalkRule::kMetropolis) {
+    return record([&] { return OrbitWalker(made(), plan); }, plan, states, control);
+  }
+  return record([&] { return Walker<const OrbitMoves>(made(), plan); }, plan, states, control);
 }
 
 size_t walk_on_exchanges(const IntMatrix& equations, int64_t most_runs, const WalkPlan& plan,

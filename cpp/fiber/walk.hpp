@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/control.hpp"
-#include "base/random.hpp"
+#include "symmetry/group.hpp"
 
 namespace orthofrac {
 
@@ -28,6 +28,10 @@ struct WalkPlan {
 
 size_t walk_on_moves(const IntMatrix& moves, const WalkPlan& plan, std::span<int64_t> states,
                      Control& control);
+
+/// On all images of the moves under a group.
+size_t walk_on_orbits(const IntMatrix& moves, const Group& group, const WalkPlan& plan,
+                      std::span<int64_t> states, Control& control);
 
 /// Generates the feasible moves of up to `most_runs` runs at each step.
 size_t walk_on_exchanges(const IntMatrix& equations, int64_t most_runs, const WalkPlan& plan,

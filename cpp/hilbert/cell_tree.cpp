@@ -34,26 +34,11 @@ size_t choose_condition(std::span<const Support> clauses, Support high) {
   return best;
 }
 
-/// The action on the conditions, of a group that keeps the first n columns.
-Group in_layers(const Group& group, size_t n, size_t layers) {
-  std::vector<Point> base;
-  std::vector<Permutation> generators;
-  for (size_t level = 0; level < group.depth(); ++level) {
-    const auto& [orbit, elements] = group.transversal(level);
-    base.push_back(orbit[0]);
-    for (size_t i = 1; i < elements.rows(); ++i) {
-      Permutation& g = generators.emplace_back(n * layers);
-      for (size_t p = 0; p < g.size(); ++p) g[p] = (p / n * n) + elements[i][p % n];
-    }
-  }
-  return {n * layers, base, generators};
-}
-
 /// For each image of the leading known solutions, the conditions that put a column below it.
 std::vector<Support> clauses_of(const Cone& cone, const Group& group, const IntMatrix& known,
                                 size_t layers, Control& control) {
   const size_t n = cone.system.counted;
-  const Group on_columns = in_layers(group, n, 1);
+  const Group on_columns = group.in_copies(n, 1);
   OrbitUnion<uint8_t> orbits(on_columns, control);
   std::vector<uint8_t> entries(n);
   for (size_t i = 0; i < known.rows() && orbits.size() < CellTree::kEnoughClauses; ++i) {
@@ -78,7 +63,7 @@ std::vector<Support> clauses_of(const Cone& cone, const Group& group, const IntM
 
 CellTree::CellTree(const Cone& cone, const Group& group, const IntMatrix& known, size_t layers,
                    bool faces, Control& control)
-    : CellTree(cone, in_layers(group, cone.system.counted, layers),
+    : CellTree(cone, group.in_copies(cone.system.counted, layers),
                clauses_of(cone, group, known, layers, control), faces, control) {}
 
 CellTree::CellTree(const Cone& cone, Group layered, std::vector<Support> clauses, bool faces,

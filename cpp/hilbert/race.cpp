@@ -3,6 +3,7 @@
 #include "hilbert/completion.hpp"
 #include "hilbert/descent.hpp"
 #include "hilbert/sweep.hpp"
+#include "hilbert/unimodular.hpp"
 #include "lattice/kernel.hpp"
 
 namespace orthofrac {
@@ -19,6 +20,8 @@ constexpr double kHeadStart = 0.02;
 constexpr double kDeepStart = 0.1;
 constexpr double kDeepEven = 1.5;
 constexpr double kDeepGain = 12;
+/// Where all elements have the least degree, the sweep has little to do.
+constexpr double kSplitGain = 20;
 /// Listing the orbits needs no digested elements, so solve() digests them only to save memory.
 constexpr size_t kMostRawEntries = size_t{1} << 22;
 
@@ -91,7 +94,11 @@ void Race::enter_others(Use use, Control& control) {
 }
 
 void Race::enter_searches(Use use, Control& control) {
-  const int64_t degree = cone_->max_degree;
+  // A sweep that was saved without this rule may be past the least degree, and keeps its bound.
+  const bool splits = splits_into_least_degree(*cone_);
+  const bool unbounded = splits && !Sweep::applies(*cone_, cone_->max_degree);
+  const int64_t degree =
+      unbounded ? std::min(cone_->degree_step, cone_->max_degree) : cone_->max_degree;
   const bool sweep = admits(kSweep) && Sweep::applies(*cone_, degree);
   // Under 0/1 bounds the first stage of the descent to faces is the sweep.
   const bool zero_one = std::all_of(system_.upper.data(), system_.upper.data() + system_.counted,
@@ -103,10 +110,11 @@ void Race::enter_searches(Use use, Control& control) {
     return Standing{std::make_unique<Descent>(*cone_, group_, depth, lineup_.enough_known), share};
   };
   if (sweep) {
-    standings_[kSweep] = {
-        std::make_unique<Sweep>(*cone_, group_, system_.upper, degree, degree / 2), share};
+    auto own = std::make_unique<Sweep>(*cone_, group_, system_.upper, degree, degree / 2);
+    if (splits) own->end_with(cone_->degree_step);
+    standings_[kSweep] = {std::move(own), splits ? kSplitGain * share : share};
   }
-  if (descents && admits(kDescent) && (!sweep || !zero_one)) {
+  if (descents && admits(kDescent) && (!sweep || unbounded || !zero_one)) {
     standings_[kDescent] = descent(Descent::Depth::kFaces);
   }
   if (descents && admits(kDeepDescent)) standings_[kDeepDescent] = descent(Descent::Depth::kCells);

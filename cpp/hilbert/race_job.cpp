@@ -10,10 +10,6 @@ constexpr double kBriefSetUp = 0.02;
 constexpr double kWorkPerSetUp = 4;
 constexpr double kLongestForSetUp = 20;
 
-uint64_t microseconds(double seconds) {
-  return static_cast<uint64_t>(std::min(1e6 * seconds, 1e18));
-}
-
 }  // namespace
 
 void Race::prepare(Control& control) {
@@ -56,7 +52,7 @@ void Race::load(Reader& in, Control& control) {
     const size_t entrant = read_entrant(in);
     Reader::require(!std::exchange(saved[entrant], true));
     Standing& standing = standings_[entrant];
-    standing.spent = 1e-6 * static_cast<double>(in.get<uint64_t>());
+    standing.spent = read_seconds(in);
     standing.strategy->read(in, kNoLoan, control);
     turn = std::max(turn, turn_of(entrant));
   }
@@ -109,7 +105,7 @@ void Race::take_back(uint64_t loan, Reader& outcome, Control& control) {
   Standing& standing = standings_[entrant];
   if (!standing.strategy) return;
   harvest_.add_representatives(outcome.matrix<int64_t>(system_.columns()));
-  last_piece_ = 1e-6 * static_cast<double>(outcome.get<uint64_t>());
+  last_piece_ = read_seconds(outcome);
   standing.spent += last_piece_;
   standing.strategy->read(outcome, loan, control);
   end_stages(entrant, control);

@@ -113,7 +113,7 @@ void Sweep::work(Control& control, Deadline pause) {
 }
 
 bool Sweep::proceed(Control& control) {
-  if (degree_ + cone_.degree_step > max_degree_) return false;
+  if (degree_ + cone_.degree_step > std::min(max_degree_, last_degree_)) return false;
   degree_ += cone_.degree_step;
   make_root(control);
   if (root_) search_.add(*root_);

@@ -24,6 +24,9 @@ class Sweep final : public Strategy {
   Sweep(const Cone& cone, const Group& group, IntVector upper, int64_t max_degree,
         int64_t kept_degree);
 
+  /// For a basis that is known to have no element of a higher degree.
+  void end_with(int64_t degree) { last_degree_ = degree; }
+
   void work(Control& control, Deadline pause) override;
   bool idle() const override { return search_.idle(); }
   bool proceed(Control& control) override;
@@ -51,6 +54,7 @@ class Sweep final : public Strategy {
   IntVector upper_;
   int64_t max_degree_;
   int64_t kept_degree_;
+  int64_t last_degree_ = kUnbounded;
   int64_t degree_ = 0;
   std::unique_ptr<Propagator> propagator_;
   std::unique_ptr<Branch> root_;  // null if this degree has no solution

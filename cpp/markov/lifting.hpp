@@ -1,16 +1,53 @@
 #pragma once
 
+#include <variant>
+
+#include "base/archive.hpp"
 #include "base/control.hpp"
 #include "markov/grading.hpp"
 
 namespace orthofrac {
 
-/// A minimal Markov basis of a lattice whose fibers are finite on the `bounded` columns, by project
-/// and lift. The other columns are carried along with no sign condition, and the bounded ones must
-/// determine a lattice vector. With `limits`, only the moves within them.
+/// A minimal Markov basis by project and lift: a basis for ever more columns.
 ///
-/// Throws Overflow if the result does not fit in int64.
-IntMatrix bounded_markov_basis(const Matrix<BigInt>& basis, const std::vector<size_t>& bounded,
-                               const std::vector<Limit>& limits, Control& control);
+/// Every step needs finite fibers. Until the lifted columns ensure that, an extra column does: a
+/// negated weighted sum of the first ones. Moves that connect under one more sign condition connect
+/// without it too, so that column can be dropped at any time.
+class MarkovLifting {
+ public:
+  /// The lattice's fibers must be finite on the `bounded` columns, and those must determine a
+  /// lattice vector. The others are carried along with no sign condition. With `limits`, only the
+  /// moves within them.
+  MarkovLifting(const Matrix<BigInt>& basis, std::vector<size_t> bounded, std::vector<Limit> limits,
+                Control& control);
+
+  bool finished() const { return finished_; }
+  /// Does one of the steps. If it throws, nothing has changed.
+  void step(Control& control);
+  /// Once finished. Throws Overflow if they do not fit in int64.
+  IntMatrix moves() const;
+
+  void write(Writer& out) const;
+  void read(Reader& in);
+
+ private:
+  std::vector<BigInt> grading(const std::vector<size_t>& columns, Control& control) const;
+  void choose_closing_column(Control& control);
+  template <class T>
+  size_t choose_next(const Matrix<T>& moves) const;
+  std::vector<Limit> local_limits() const;
+  template <class Change>
+  void transform(size_t next, Change change);
+
+  size_t extra_;
+  Matrix<BigInt> basis_;
+  std::vector<Limit> limits_;
+  std::vector<size_t> lifted_;
+  std::vector<size_t> left_;
+  std::vector<size_t> closing_;  // those left that must be lifted before the extra column goes
+  size_t untried_ = 0;           // the leading ones of those, which may yet prove needless
+  std::variant<Matrix<int8_t>, IntMatrix, Matrix<BigInt>> moves_;
+  bool finished_ = false;
+};
 
 }  // namespace orthofrac

@@ -2,12 +2,10 @@
 
 #include <array>
 #include <map>
-#include <numeric>
 #include <set>
 
 #include "base/vectors.hpp"
 #include "markov/divisor_index.hpp"
-#include "symmetry/orbits.hpp"
 
 namespace orthofrac {
 namespace {
@@ -52,9 +50,6 @@ class Minimiser {
       sides_.append([&](size_t j) { return positive_part(move[j]); });
     }
   }
-
-  /// Whether the moves taken so far leave the two ends of this one apart.
-  bool needs(const T* move) const { return !components(move)[0].empty(); }
 
   Matrix<T> kept() && { return std::move(kept_); }
 
@@ -123,27 +118,6 @@ std::map<Wide<T>, std::vector<size_t>> by_degree(const Matrix<T>& moves,
 }
 
 }  // namespace
-
-Matrix<int8_t> minimal_images(const Matrix<int8_t>& moves, const Group& group, Control& control) {
-  const size_t n = moves.columns();
-  Minimiser<int8_t> minimiser(n, n, control);
-  for (const auto& [degree, rows] : by_degree(moves, Grading<int8_t>(std::vector<BigInt>(n, 1)))) {
-    control.report("minimising", rows[0], moves.rows());
-    OrbitUnion<int8_t> orbits(group, control);
-    for (const size_t i : rows) {
-      control.check();
-      if (!orbits.contains(moves[i]) && minimiser.needs(moves[i])) orbits.add_both_signs(moves[i]);
-    }
-    Matrix<int8_t> images = std::move(orbits).rows();
-    images.filter([n](const int8_t* move) {
-      return *std::find_if(move, move + n, [](int8_t x) { return x != 0; }) > 0;
-    });
-    std::vector<size_t> all(images.rows());
-    std::iota(all.begin(), all.end(), size_t{0});
-    minimiser.add_degree(images, all);
-  }
-  return std::move(minimiser).kept();
-}
 
 template <class T>
 Matrix<T> minimal_moves(const Matrix<T>& moves, const Grading<T>& grading, Control& control) {

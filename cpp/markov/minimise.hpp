@@ -2,7 +2,6 @@
 
 #include "base/control.hpp"
 #include "markov/grading.hpp"
-#include "symmetry/group.hpp"
 
 namespace orthofrac {
 
@@ -12,9 +11,5 @@ namespace orthofrac {
 /// does, so the components have disjoint supports. Each fiber keeps a spanning tree of them.
 template <class T>
 Matrix<T> minimal_moves(const Matrix<T>& moves, const Grading<T>& grading, Control& control);
-
-/// The same among the images of `moves` under a group, with all weights 1. An orbit is listed only
-/// if its first move does not follow from those of lower degree.
-Matrix<int8_t> minimal_images(const Matrix<int8_t>& moves, const Group& group, Control& control);
 
 }  // namespace orthofrac

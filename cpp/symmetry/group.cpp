@@ -70,6 +70,20 @@ void Group::draw(Random& random, Permutation& element) const {
   }
 }
 
+Group Group::in_copies(size_t n, size_t copies) const {
+  std::vector<Point> base;
+  std::vector<Permutation> generators;
+  for (const Level& level : levels_) {
+    const auto& [orbit, elements] = level.transversal;
+    base.push_back(orbit[0]);
+    for (size_t i = 1; i < elements.rows(); ++i) {
+      Permutation& g = generators.emplace_back(n * copies);
+      for (size_t p = 0; p < g.size(); ++p) g[p] = (p / n * n) + elements[i][p % n];
+    }
+  }
+  return {n * copies, base, generators};
+}
+
 /// Divides the element by the chain. If something is left, it becomes a new generator.
 void Group::sift(Permutation& element, Permutation& scratch) {
   size_t level = 0;

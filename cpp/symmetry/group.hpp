@@ -35,6 +35,10 @@ class Group {
   /// Sets `element`, which has the group's degree, to a uniformly random one.
   void draw(Random& random, Permutation& element) const;
 
+  /// Its action on `copies` copies of its first `n` points, which it must keep and act on
+  /// faithfully: point p of copy c is c n + p.
+  Group in_copies(size_t n, size_t copies) const;
+
   /// The orbit of a point that the group moves, and its stabiliser.
   std::pair<Transversal, Group> split(Point point) const;
 

@@ -47,4 +47,12 @@ inline OrbitPartition point_orbits(const Group& group) {
   return orbits;
 }
 
+/// For each point, the least of its orbit.
+inline std::vector<Point> orbit_roots(const Group& group) {
+  OrbitPartition orbits = point_orbits(group);
+  std::vector<Point> roots(group.degree());
+  for (size_t p = 0; p < roots.size(); ++p) roots[p] = orbits.root(p);
+  return roots;
+}
+
 }  // namespace orthofrac

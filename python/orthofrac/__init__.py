@@ -8,7 +8,7 @@ Markov basis walks between them.
 from ._base.old_numpy import open_newer_pickles
 from ._base.progress import Progress
 from ._bases.hilbert import hilbert_basis, hilbert_orbits
-from ._bases.markov import markov_basis
+from ._bases.markov import MarkovOrbits, markov_basis, markov_orbits
 from ._bases.project import read_project
 from ._bases.reduction import free_basis
 from ._bases.system import LinearSystem
@@ -50,6 +50,7 @@ __all__ = [
     "IncompleteError",
     "InfeasibleError",
     "LinearSystem",
+    "MarkovOrbits",
     "MemoryLimitError",
     "Mixing",
     "OrthofracError",
@@ -74,6 +75,7 @@ __all__ = [
     "iter_designs",
     "margins_matrix",
     "markov_basis",
+    "markov_orbits",
     "mixing",
     "read_design",
     "read_designs",

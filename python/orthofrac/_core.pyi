@@ -125,18 +125,39 @@ class Shadow:
     def lifted(self, vectors: IntArray, control: Control) -> IntArray: ...
     def conditions(self, control: Control) -> tuple[IntArray, IntArray]: ...
 
-def lattice_markov(basis: IntArray, control: Control) -> IntArray: ...
-def markov(
-    equations: IntArray,
-    targets: list[int] | None,
-    most: int,
-    worker: str | None,
-    control: Control,
+class MarkovEntrant:
+    growth: ClassVar[MarkovEntrant]
+    lifting: ClassVar[MarkovEntrant]
+
+class Group:
+    def __init__(self, system: System, structure: Partitions, control: Control) -> None: ...
+    def in_copies(self, n: int, copies: int) -> Group: ...
+
+class MoveSystem:
+    def __init__(
+        self, rows: IntArray, generate: bool, targets: Sequence[int], max_degree: int, most: int
+    ) -> None: ...
+
+class MarkovRace(Job):
+    def __init__(
+        self, system: MoveSystem, group: Group | None, only: MarkovEntrant | None, control: Control
+    ) -> None: ...
+    def moves(self, control: Control) -> IntArray: ...
+    def orbits(self, control: Control) -> tuple[IntArray, list[int]]: ...
+    def winner(self) -> MarkovEntrant | None: ...
+
+def markov_by_4ti2(equations: IntArray, worker: str, control: Control) -> IntArray: ...
+def usable_moves(
+    moves: IntArray, equations: IntArray, targets: Sequence[int], most: int, control: Control
 ) -> IntArray: ...
-def symmetric_markov(equations: IntArray, eager: bool, control: Control) -> IntArray | None: ...
 def connecting_moves(designs: IntArray, control: Control) -> IntArray: ...
 def feasible_moves(
-    counts: IntArray, rows: IntArray, upper: IntArray, exchange: int | None, control: Control
+    counts: IntArray,
+    rows: IntArray,
+    upper: IntArray,
+    exchange: int | None,
+    group: Group | None,
+    control: Control,
 ) -> IntArray: ...
 def walk_into(
     states: IntArray,
@@ -144,6 +165,7 @@ def walk_into(
     rows: IntArray,
     upper: IntArray,
     exchange: int | None,
+    group: Group | None,
     metropolis: bool,
     thin: int,
     seed: int,

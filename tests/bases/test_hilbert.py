@@ -163,3 +163,21 @@ def test_extreme_problems(form, engine):
     assert basis(of.Problem([2, 3], forbid=[{0: 0}, {0: 1}])).shape == (0, 6)
     assert basis(of.Problem("2^3"), max_runs=3).shape == (0, 8)
     assert basis(of.Problem("2^3"), max_runs=0).shape == (0, 8)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_unimodular_equations_end_the_sweep_at_the_least_degree(seed, alone):
+    rng = np.random.default_rng(seed)
+    levels = [(3, 3), (2, 4), (4, 4), (2, 2, 3), (3, 4), (2, 6)][seed % 6]
+    upper, expected = [None, 1, 2][rng.integers(3)], []
+    while not len(expected):
+        forbid = [dict(enumerate(rng.integers(levels).tolist())) for _ in range(rng.integers(4))]
+        problem = of.Problem(levels, projections=[[0], range(1, len(levels))], forbid=forbid)
+        expected = of.hilbert_basis(problem, upper=upper, engine="4ti2")
+    alone("sweep")
+    assert np.array_equal(of.hilbert_basis(problem, upper=upper), expected)
+
+
+def test_the_permutation_matrices_of_order_10():
+    representatives, sizes = of.hilbert_orbits(of.Problem("10^2", strength=1))
+    assert (representatives.tolist(), sizes.tolist()) == ([np.eye(10).ravel().tolist()], [3628800])

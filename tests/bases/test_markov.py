@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from orthofrac import _core
-from orthofrac._base.control import Control
 from orthofrac._bases import markov
 from reference import MEDIUM, component, fiber, random_problem, row_set
 
@@ -31,14 +29,11 @@ def test_known_sizes(factors, strength, count, lifting_alone):
     assert not (moves @ of.margins_matrix(problem, homogeneous=False).T).any()
 
 
-NATIVE = "connecting_moves", "symmetric_markov", "markov"
-
-
 @pytest.fixture
-def lifting_alone(monkeypatch):
-    """The native engine neither lists a fiber nor turns to one face."""
+def lifting_alone(monkeypatch, mover):
+    """The native engine neither lists a fiber nor grows moves."""
     monkeypatch.setattr(markov, "_MOST_LISTED", 0)
-    monkeypatch.setattr(_core, "symmetric_markov", lambda *_: None)
+    mover("lifting")
 
 
 def small_fibers(problem):
@@ -52,35 +47,22 @@ def connects(moves, designs, problem):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("seed", range(40))
-def test_a_lifting_connects_small_fibers(seed, engine, lifting_alone, answers):
-    problem, answered = random_problem(seed), answers(*NATIVE)
+def test_a_lifting_connects_small_fibers(seed, engine, lifting_alone):
+    problem = random_problem(seed)
     moves = of.markov_basis(problem, engine=engine)
     for runs, designs in small_fibers(problem):
         assert connects(moves, designs, problem)
         assert connects(of.markov_basis(problem, runs=runs, engine=engine), designs, problem)
     assert not moves[:, ~problem.allowed()].any()
-    assert set(answered) == {"markov"}
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_listed_fiber_is_connected(seed, answers):
     problem = next(p for s in range(seed, 4000, 40) if small_fibers(p := random_problem(s)))
-    answered = answers(*NATIVE)
+    answered = answers("connecting_moves", "MarkovRace")
     for runs, designs in small_fibers(problem):
         assert connects(of.markov_basis(problem, runs=runs), designs, problem)
     assert set(answered) == {"connecting_moves"}
-
-
-@pytest.mark.parametrize(
-    ("problem", "count"),
-    [(of.Problem("2^5"), 5538), (of.Problem("3 4 4"), 4068)],
-    ids=["2^5", "3 4 4"],
-)
-@pytest.mark.heavy
-def test_one_face_answers_for_large_symmetric_problems(problem, count, answers):
-    answered = answers(*NATIVE)
-    assert len(of.markov_basis(problem)) == count
-    assert answered == ["symmetric_markov"]
 
 
 @pytest.mark.parametrize("form", ["strata", "margins", "cyclotomic"])
@@ -194,27 +176,6 @@ def test_the_engines_agree_on_random_matrices(seed, lifting_alone):
     assert len(ours) <= len(theirs)
 
 
-def invariant_matrix(seed):
-    """Strength 1 and random terms: shifting the levels is a transitive group of the kernel."""
-    rng = np.random.default_rng(seed)
-    levels = [(2, 2, 2, 3), (2, 3, 4), (2, 2, 4), (2, 3, 3), (2, 2, 2, 2), (2, 2, 3)][seed % 6]
-    terms = [t for t in rng.integers(0, levels, (rng.integers(1, 7), len(levels))) if t.any()]
-    rows = of.cyclotomic_matrix(of.Problem(levels, strength=1, terms=terms))
-    return np.vstack([rows, np.ones(rows.shape[1], int)])
-
-
-@pytest.mark.heavy
-def test_one_face_and_the_group_give_the_moves_of_4ti2():
-    proved = 0
-    for seed in range(42):
-        matrix = invariant_matrix(seed)
-        moves = _core.symmetric_markov(matrix, True, Control())
-        if moves is not None:
-            proved += 1
-            assert_equivalent(matrix, moves, of.markov_basis(matrix, engine="4ti2"))
-    assert 20 <= proved < 42
-
-
 def test_the_basis_does_not_depend_on_the_threads():
     bases = [of.markov_basis(of.Problem("2^3 4"), threads=threads) for threads in (1, 2, 5)]
     assert np.array_equal(bases[0], bases[1])
@@ -233,9 +194,9 @@ def test_the_basis_does_not_depend_on_the_threads():
 )
 def test_the_moves_of_one_size_are_usable_and_connect(problem, runs, listed, monkeypatch, answers):
     monkeypatch.setattr(markov, "_MOST_LISTED", listed)
-    answered = answers(*NATIVE)
+    answered = answers("connecting_moves", "MarkovRace")
     moves = of.markov_basis(problem, runs=runs)
-    assert answered == ["connecting_moves" if listed else "markov"]
+    assert answered == ["connecting_moves" if listed else "MarkovRace"]
     designs = of.enumerate_designs(problem, runs)
     upper = problem.max_replicates or runs
     assert component(designs[0], moves, upper) == row_set(designs)

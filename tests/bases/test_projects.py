@@ -1,5 +1,6 @@
 """Lattices, relations, signs and bounds, beside 4ti2's own programs and a search of a box."""
 
+import heapq
 import itertools
 import subprocess
 import sys
@@ -102,14 +103,14 @@ def in_lattice(vector, basis):
     return np.array_equal(weights @ basis, vector)
 
 
-def connects(moves, start, end, signs, reach=14):
-    """By a search among the points that have the signs, and are not too far out."""
-    seen, front = {tuple(start)}, np.array([start])
-    while len(front) and tuple(end) not in seen:
-        steps = (front[:, None] + np.vstack([moves, -moves])).reshape(-1, len(start))
-        steps = steps[(steps * signs >= 0).all(axis=1) & (abs(steps) <= reach).all(axis=1)]
-        front = np.array(list(as_set(steps) - seen))
-        seen |= as_set(front)
+def connects(moves, start, end, signs):
+    """By a best-first search among the points that have the signs."""
+    seen, queue = {tuple(start)}, [(1, tuple(start))]
+    while queue and tuple(end) not in seen and len(seen) < 100_000:
+        steps = heapq.heappop(queue)[1] + np.vstack([moves, -moves])
+        for point in as_set(steps[(steps * signs >= 0).all(axis=1)]) - seen:
+            seen.add(point)
+            heapq.heappush(queue, (abs(end - point).sum(), point))
     return tuple(end) in seen
 
 
@@ -130,9 +131,8 @@ def test_markov_bases_are_equivalent_to_4ti2s_and_no_longer(seed, tmp_path):
         assert all(in_lattice(move, files["lat"]) for move in ours)
     else:
         assert not (files["mat"] @ ours.T).any()
-    reach = 3 * max(abs(ours).max(), abs(theirs).max())
     for move in theirs:
-        assert connects(ours, np.maximum(move, 0), np.maximum(-move, 0), signs, reach)
+        assert connects(ours, np.maximum(move, 0), np.maximum(-move, 0), signs)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from orthofrac._core._probes import Group, Leader, signs_refute
+from orthofrac._core._probes import Group, Leader
 
 from reference import row_set
 
@@ -61,32 +61,5 @@ def test_the_greatest_image_and_the_size_of_the_orbit(group, entries):
     vector = entries[: elements.shape[1]]
     orbit = row_set(np.array(vector)[elements])
     assert chain.greatest_image(vector) == (list(max(orbit)), len(orbit))
-
-
-@settings(max_examples=150)
-@given(st.sampled_from([(2, 3), (2, 4), (3, 3)]), st.data())
-def test_the_sign_search_on_two_way_tables(shape, data):
-    """Every sign pattern of their lattice is that of a vector with entries up to 3."""
-    cells = np.arange(np.prod(shape)).reshape(shape)
-    symmetries = [cells[::-1], np.roll(cells, 1, 0), cells[:, ::-1], np.roll(cells, 1, 1)]
-    chosen = data.draw(st.lists(st.sampled_from([cells, *symmetries]), min_size=1, max_size=3))
-    elements = generated([g.ravel().tolist() for g in chosen])
-    equations = np.array([np.isin(cells.ravel(), line) for line in (*cells, *cells.T)], int)
-    basis = np.kron(*(np.diff(np.eye(n, dtype=int), axis=0) for n in shape))
-    lattice = np.array(list(itertools.product(range(-3, 4), repeat=len(basis)))) @ basis
-    small = [u for u in lattice if np.abs(u).max() == 1]
-    moves = np.array(data.draw(st.lists(st.sampled_from(small), min_size=1, max_size=6)))
-    known = np.unique(np.vstack([moves, -moves])[:, elements].reshape(-1, cells.size), axis=0)
-    some = data.draw(st.sets(st.integers(0, cells.size - 1), min_size=1, max_size=4))
-    sets = np.unique(np.isin(cells.ravel(), list(some))[elements], axis=0)
-
-    def is_lowered(u):
-        return (((known <= 0) | (u > 0)).all(axis=1) & ((known < 0) & (u < 0)).any(axis=1)).any()
-
-    meeting = lattice[((lattice != 0) @ sets.T).all(axis=1)]
-    expected = all(is_lowered(u) or is_lowered(-u) for u in meeting)
-    group = Group(cells.ravel().tolist(), elements[1:].tolist())
-    assert (
-        signs_refute(equations, basis, known, group, (sets @ 2 ** cells.ravel()).tolist())
-        == expected
-    )
+    ((image, size),) = {(tuple(v), n) for v, n in map(chain.canonical_image, list(orbit)[:30])}
+    assert (image in orbit, size) == (True, len(orbit))

@@ -11,7 +11,7 @@ import orthofrac as of
 FACTORS = {"temp": [150, 180], "catalyst": ["A", "B", "C"], "mixer": 2}
 
 
-@pytest.mark.parametrize("path", sorted(Path(__file__).parents[1].glob("pickles/*")))
+@pytest.mark.parametrize("path", sorted(Path(__file__).parents[1].glob("pickles/[0-9]*")))
 def test_a_stored_pickle_opens(path):
     problem, sudoku, read, found, *later = pickle.loads(path.read_bytes())
     assert problem == of.Problem(
@@ -36,3 +36,10 @@ def test_a_stored_pickle_opens(path):
         assert split.whole_plots.tolist() == [0] * 3 + [1] * 3 + [2] * 3 + [3] * 3
         assert not split.exact
         assert "every main effect and temp:mixer" in split.summary()
+
+
+def test_stored_spellings_doubts_and_orbits_open():
+    read, orbits = pickle.loads((Path(__file__).parents[1] / "pickles/labels.pickle").read_bytes())
+    assert (str(read.labels[0]), read.reading.skipped_rows) == ("(1.10, 1.20)", (1,))
+    assert read.reading.doubts[0].startswith("Defects is left out")
+    assert (orbits.problem, orbits.sizes.tolist()) == (of.Problem("3^3"), [27, 54])

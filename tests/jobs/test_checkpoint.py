@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from calls import SOURCE, named, random_basis, random_classes, same
+from calls import SOURCE, named, random_basis, random_classes, random_moves, same
 from orthofrac._base import control
 from orthofrac._bases import race
 from orthofrac._jobs import checkpoint, drive, recorder
@@ -82,6 +82,14 @@ def test_a_resumed_strategy_gives_the_unbroken_basis(seed, strategy, path):
 @pytest.mark.parametrize("seed", range(48))
 def test_resumed_classes_are_the_unbroken_ones(seed, path):
     call = random_classes(seed)
+    assert same(in_stages(call, path)[0], call())
+
+
+@pytest.mark.parametrize("only", [None, "growth", "lifting"])
+@pytest.mark.parametrize("seed", range(16))
+def test_resumed_moves_are_the_unbroken_ones(seed, only, path, monkeypatch):
+    monkeypatch.setattr("orthofrac._bases.moves.ONLY", only)
+    call = random_moves(seed)
     assert same(in_stages(call, path)[0], call())
 
 

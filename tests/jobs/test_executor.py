@@ -17,7 +17,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from calls import SOURCE, named, random_basis, random_classes, same
+from calls import SOURCE, named, random_basis, random_classes, random_moves, same
 from orthofrac._base import control, memory
 from orthofrac._jobs import piece, shelf, spec, spread
 
@@ -73,6 +73,14 @@ def test_a_spread_race_gives_the_local_basis(seed, unruly):
 @pytest.mark.parametrize("seed", range(100, 124))
 def test_a_spread_strategy_gives_the_local_basis(seed, strategy, unruly):
     call = random_basis(seed, strategy)
+    assert same(call(executor=unruly(seed)), call())
+
+
+@pytest.mark.parametrize("only", [None, "growth", "lifting"])
+@pytest.mark.parametrize("seed", range(100, 116))
+def test_spread_moves_are_the_local_ones(seed, only, unruly, monkeypatch):
+    monkeypatch.setattr("orthofrac._bases.moves.ONLY", only)
+    call = random_moves(seed)
     assert same(call(executor=unruly(seed)), call())
 
 

@@ -29,6 +29,7 @@ JOBS = {
 OTHERS = {
     "designs": lambda **options: of.enumerate_designs(of.Problem("2^5"), 20, **options),
     "moves": lambda **options: of.markov_basis(of.Problem("2^3 4"), **options),
+    "orbits of moves": lambda **options: of.markov_orbits(of.Problem("3 4 4"), **options),
     "usable": lambda **options: of.markov_basis(of.Problem("2^3 4"), runs=32, **options),
     "exact": lambda **options: of.sample(of.Problem("2^5"), 20, 3000, seed=0, **options),
     "chain": lambda **options: of.sample(of.Problem("7^3"), 49, 8, seed=0, thin=30, **options),

@@ -14,6 +14,7 @@ SOURCE = {
     "searched": "of.count_designs(of.Problem('6^3'), 36, **options)",
     "series": "of.isomorphism_series(of.Problem('2^9'), 20, **options)",
     "marked": "of.count_designs(of.Problem('2^5', strength=2, terms=[[1] * 5]), 24, **options)",
+    "moves": "of.markov_orbits(of.Problem('4^3'), **options)",
     "sudoku": "of.isomorphism_classes(of.sudoku(2), 32, **options)",
 }
 
@@ -38,6 +39,12 @@ def random_basis(seed, strategy=None):
         bounds["max_runs"] = bounds["max_runs"] or 16
     call = of.hilbert_orbits if seed % 2 else of.hilbert_basis
     return lambda **options: call(system, **bounds, **options)
+
+
+def random_moves(seed):
+    problem = random_problem(seed, MEDIUM) if seed % 3 else of.Problem(["2^3 4", "3 3 4"][seed % 2])
+    call = of.markov_orbits if seed % 4 else of.markov_basis
+    return lambda **options: call(problem, **options)
 
 
 def random_classes(seed):

@@ -30,6 +30,10 @@ def hilbert(*strategies):
     return [f"tests/bases/test_strategies.py -k '{name}'" for name in strategies]
 
 
+def growth(test):
+    return [f"tests/bases/test_markov_orbits.py -k '{test}'"]
+
+
 def markov(test):
     return [f"tests/bases/test_markov.py -k '{test}'"]
 
@@ -68,15 +72,21 @@ MUTANTS = [
     Mutant("Markov lifting: drops pairs", "cpp/markov/buchberger.cpp",
            "if (divisor < end || !fits) continue;", "if (position % 2 || !fits) continue;",
            markov("a_lifting_connects and native") + markov("random_matrices")),
-    Mutant("Markov face: takes a zero too many", "cpp/markov/symmetric.cpp",
-           "control)) return zeros;", "control)) return zeros + 1;",
-           markov("one_face_and_the_group")),
+    Mutant("Markov growth: bars an image too early", "cpp/markov/growth.cpp",
+           "if (counts_[own] + 1 == count) open", "if (counts_[own] + 2 >= count) open",
+           growth("gives_the_degrees")),
+    Mutant("Markov growth: loses a child of a combination", "cpp/markov/growth.cpp",
+           "if (row[p] == 0 || !has_literal", "if (p % 2 || row[p] == 0 || !has_literal",
+           growth("gives_the_degrees")),
+    Mutant("Markov growth: ends while nodes are cut", "cpp/markov/growth_passes.cpp",
+           "if (cuts_ == 0 ||", "if (cuts_ < 8 ||",
+           growth("gives_the_degrees")),
+    Mutant("walk by orbits: no correction", "cpp/fiber/orbit_moves.cpp",
+           "odds * static_cast<double>(kSteps)", "static_cast<double>(kSteps)",
+           growth("is_uniform")),
     Mutant("Markov listing: joins what a move does not", "cpp/markov/spanning.cpp",
            "components.join(i, image);", "components.join(to, image);",
            markov("a_listed_fiber")),
-    Mutant("sign search: bars too many signs", "cpp/markov/sign_search.cpp",
-           "if (missing == 0) may[other]", "if (at_most_one(missing)) may[other]",
-           [SYMMETRY + "sign_search"]),
     Mutant("level sets: lose a set", "cpp/classes/level_sets.cpp",
            "sets.shrink_to_fit();", "if (!sets.empty()) sets.pop_back();",
            [CLASSES]),

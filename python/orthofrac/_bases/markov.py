@@ -1,20 +1,25 @@
 """Markov bases: the moves between designs."""
 
 import math
+from concurrent.futures import Executor
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._base.arguments import UNBOUNDED, IntArray
+from .._base.arguments import UNBOUNDED, IntArray, PathLike, int_array, integer
 from .._base.control import Control
 from .._base.progress import ProgressOption
+from .._jobs.drive import Driver
 from .._problem.conditions import normal_form
 from .._problem.matrices import basis_equations, cyclotomic_matrix, fiber_equations
-from .._problem.problem import Problem
+from .._problem.problem import Problem, require_problem
 from .._problem.sizes import check_runs, obstacle
 from .engines import fourti2_worker, plain_matrix
-from .reduction import Reduction, in_order
+from .moves import MoveSystem, Solver, bound_of
+from .race import symmetry_of
+from .reduction import Reduction, in_order, row_order
 from .system import LinearSystem
 
 _MOST_LISTED = 12_000
@@ -28,16 +33,19 @@ def markov_basis(
     engine: str = "auto",
     runs: int | None = None,
     keep_size: bool = True,
+    max_degree: int | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     progress: ProgressOption = None,
     memory_limit: float | str | None = None,
+    checkpoint: PathLike | None = None,
+    executor: Executor | None = None,
 ) -> IntArray:
     """Moves that connect all the designs of each size, without a negative count on the way.
 
     A minimal Markov basis is not unique. With `forbid`, the moves avoid the forbidden points. With
-    `max_replicates`, they connect the designs within that bound, which takes more moves and far
-    longer; pass the bound to :func:`walk` as `upper`.
+    `max_replicates`, they connect the designs within that bound, which takes more moves;
+    pass the bound to :func:`walk` as `upper`.
 
     Parameters
     ----------
@@ -54,7 +62,10 @@ def markov_basis(
         drops those that a bounded search shows no design of that size can make.
     keep_size
         False gives the moves of Ã, which connect the designs of all sizes.
-    time_limit, threads, progress, memory_limit
+    max_degree
+        Only the moves that exchange up to this many runs. They connect the designs of up to that
+        many runs, and **may not connect larger ones**. The moves must keep the sum of the counts.
+    time_limit, threads, progress, memory_limit, checkpoint, executor
         As for :func:`hilbert_basis`.
 
     Returns
@@ -63,11 +74,14 @@ def markov_basis(
         One move a row, with its first non-zero entry positive; by increasing sum of magnitudes,
         and then in decreasing lexicographic order.
     """
-    worker = fourti2_worker(engine, memory_limit=memory_limit)
+    driver = Driver(checkpoint, executor)
+    worker = fourti2_worker(engine, memory_limit=memory_limit, **vars(driver))
+    degree = _degree(max_degree)
     if runs is not None:
         runs = check_runs(runs)
-        if not keep_size:
-            raise ValueError("runs needs keep_size=True: the designs of one size keep it")
+    if not keep_size and (runs is not None or max_degree is not None):
+        name = "max_degree" if runs is None else "runs"
+        raise ValueError(f"{name} needs keep_size=True: the designs of one size keep it")
     if not isinstance(system, Problem) and (runs is not None or not keep_size):
         raise ValueError("runs and keep_size need a Problem; a matrix is taken as it is")
     with Control(time_limit, threads, progress, memory_limit) as control:
@@ -75,94 +89,185 @@ def markov_basis(
             equations = basis_equations(system, form, homogeneous=not keep_size)
             width = math.prod(system.levels)
         else:
-            equations = plain_matrix(
-                system._matrix if isinstance(system, LinearSystem) else system, form
-            )
+            given = system._matrix if isinstance(system, LinearSystem) else system
+            equations = plain_matrix(given, form)
             width = equations.shape[1]
+        name = system if isinstance(system, Problem) else f"a system of {width} columns"
+        solver = Solver(worker, driver, control, lambda: f"the Markov basis of {name}")
         with control.computing("the Markov basis", np.empty((0, width), np.int64)):
             if isinstance(system, LinearSystem):
-                moves = _system_moves(system, worker, control)
+                moves = _system_moves(system, degree, solver)
             elif not isinstance(system, Problem):
-                moves = _solve(equations, None, 0, worker, control)
+                moves = _plain_moves(MoveSystem(equations, max_degree=degree), solver)
             elif runs is not None:
-                moves = _fiber_moves(system, runs, worker, control)
-            elif keep_size:  # cyclotomic rows alone leave the size free
-                sized = np.vstack([equations, np.ones(width, np.int64)])
-                moves = _restricted(system, sized, None, 0, worker, control)
+                moves = _fiber_moves(system, runs, degree, solver)
+            elif keep_size:
+                moves = _restricted(system, _sized(equations, degree), None, solver)
             else:
                 # Without the column of λ, the full factorial is a simple move that adds everywhere.
                 free = equations if worker else cyclotomic_matrix(system)
-                moves = _restricted(system, free, None, 0, worker, control)
-        return _ordered(moves)
+                moves = _restricted(system, MoveSystem(free), None, solver)
+        return in_order(_first_positive(moves))
 
 
-def _system_moves(system: LinearSystem, worker: str | None, control: Control) -> IntArray:
+class MarkovOrbits(tuple[IntArray, NDArray[Any]]):
+    """What :func:`markov_orbits` returns: the pair (representatives, sizes), which also knows its
+    problem. :func:`walk` and :func:`feasible_moves` take it in place of a list of moves."""
+
+    problem: Problem
+    max_degree: int | None
+    """Unless it is None, there are only the moves up to this degree."""
+
+    def __new__(
+        cls,
+        representatives: ArrayLike,
+        sizes: ArrayLike,
+        problem: Problem,
+        max_degree: int | None = None,
+    ) -> Self:
+        orbits = super().__new__(
+            cls, (int_array("representatives", representatives, 2), np.asarray(sizes))
+        )
+        orbits.problem, orbits.max_degree = require_problem(problem), max_degree
+        return orbits
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return *self, self.problem, self.max_degree
+
+    @property
+    def representatives(self) -> IntArray:
+        """One move of each orbit, in the order of :func:`markov_basis`."""
+        return self[0]
+
+    @property
+    def sizes(self) -> NDArray[Any]:
+        """The moves in each orbit, where a move and its negative count as one."""
+        return self[1]
+
+
+def markov_orbits(
+    problem: Problem,
+    *,
+    form: str = "auto",
+    max_degree: int | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressOption = None,
+    memory_limit: float | str | None = None,
+    checkpoint: PathLike | None = None,
+    executor: Executor | None = None,
+) -> MarkovOrbits:
+    """A Markov basis up to the problem's group, without listing it.
+
+    The arguments are those of :func:`markov_basis`. The orbits together are a Markov basis that the
+    group keeps. They hold more moves than a minimal one, unless that is unique.
+
+    Returns
+    -------
+    MarkovOrbits
+        It unpacks into one move of each orbit, and the orbits' sizes: int64, or Python ints if
+        their sum outgrows it.
+
+    Raises
+    ------
+    IncompleteError
+        If time or memory ran out. Its ``partial`` holds the orbits of the lowest degrees.
+    """
+    driver, points = Driver(checkpoint, executor), math.prod(require_problem(problem).levels)
+    with Control(time_limit, threads, progress, memory_limit) as control:
+        equations = basis_equations(problem, form, homogeneous=False)
+        forbidden = np.flatnonzero(~problem.allowed())[:, None] == np.arange(points)
+        system = _sized(np.vstack([equations, forbidden]), _degree(max_degree))
+        if bound_of(problem) < UNBOUNDED:
+            system = system.bounded(points, bound_of(problem))
+        solver = Solver(None, driver, control, lambda: f"the Markov orbits of {problem}")
+        race, complete = solver.race(system, symmetry_of(problem))
+        rows, sizes = np.empty((0, points), np.int64), []
+        with (
+            control.computing("the list of orbits", MarkovOrbits(rows, rows[:, 0], problem, 0)),
+            control.overtime(),
+        ):
+            if race is not None:
+                rows, sizes = race.orbits(control)
+        order = row_order(rows := _first_positive(rows[:, :points]))
+        counts = np.array(sizes, dtype=np.int64 if sum(sizes) <= UNBOUNDED else object)
+        if complete:
+            return MarkovOrbits(rows[order], counts[order], problem, max_degree)
+        reached = int(np.maximum(rows, 0).sum(axis=1).max(initial=0))
+        partial = MarkovOrbits(rows[order], counts[order], problem, reached)
+        raise control.incomplete("the list of orbits", partial)
+
+
+def _first_positive(moves: IntArray) -> IntArray:
+    if moves.size:
+        moves *= np.sign(moves[np.arange(len(moves)), (moves != 0).argmax(axis=1)])[:, None]
+    return moves
+
+
+def _degree(max_degree: int | None) -> int:
+    return UNBOUNDED if max_degree is None else min(integer("max_degree", max_degree, 0), UNBOUNDED)
+
+
+def _sized(equations: IntArray, degree: int) -> MoveSystem:
+    """Cyclotomic rows alone leave the size free."""
+    return MoveSystem(
+        np.vstack([equations, np.ones(equations.shape[1], np.int64)]), max_degree=degree
+    )
+
+
+def _plain_moves(system: MoveSystem, solver: Solver) -> IntArray:
+    if system.max_degree < UNBOUNDED:
+        every = list(range(system.rows.shape[1]))
+        basis = _core.Shadow(system.rows, system.generate, every, solver.control).basis()
+        if basis.astype(object).sum(axis=1).any():
+            raise ValueError("max_degree needs moves that keep the sum of the entries")
+    return solver.moves(system)
+
+
+def _system_moves(system: LinearSystem, degree: int, solver: Solver) -> IntArray:
     signs = system._signs
     if (signs == 2).any():
         raise ValueError("the sign 2 has no meaning for a Markov basis; a free column has 0")
-    if (system._upper[signs > 0] < UNBOUNDED).any() or (
-        system._lower[signs < 0] > -UNBOUNDED
-    ).any():
+    far_sides = np.where(signs < 0, -system._lower, system._upper)
+    if (far_sides < UNBOUNDED).any():
         raise ValueError("a Markov basis of a LinearSystem takes no bounds beside the signs")
-    reduction = Reduction(system, control)
-    if not len(reduction.congruences):
-        moves = _solve(reduction.signed(reduction.equations), None, 0, worker, control)
-    elif worker is None:
-        moves = _core.lattice_markov(reduction.lattice(), control)
-    else:
+    if degree < UNBOUNDED and ((signs != 1).any() or system._relations.any()):
+        raise ValueError("max_degree needs equations on non-negative columns")
+    reduction = Reduction(system, solver.control)
+    generate = bool(len(reduction.congruences))
+    if generate and solver.worker is not None:
         raise ValueError("a lattice that is not the kernel of a matrix needs the native engine")
+    rows = reduction.lattice() if generate else reduction.signed(reduction.equations)
+    moves = _plain_moves(MoveSystem(rows, generate, max_degree=degree), solver)
     return np.vstack([reduction.restored(moves), reduction.free_basis()])
 
 
-def _fiber_moves(problem: Problem, runs: int, worker: str | None, control: Control) -> IntArray:
-    points = math.prod(problem.levels)
+def _fiber_moves(problem: Problem, runs: int, degree: int, solver: Solver) -> IntArray:
+    control = solver.control
     if obstacle(normal_form(problem, control), problem, runs):
-        return np.empty((0, points), np.int64)
+        return np.empty((0, math.prod(problem.levels)), np.int64)
     equations, targets = fiber_equations(problem, runs)
-    if worker is None and _MOST_LISTED:
+    if solver.worker is None and _MOST_LISTED and degree >= runs:
         stream = _core.FiberStream(equations, targets, problem._upper(), runs, control)
         designs = stream.next(_MOST_LISTED + 1, control)
         if len(designs) <= _MOST_LISTED:
             return _core.connecting_moves(designs, control)
-    return _restricted(problem, equations, targets.tolist(), runs, worker, control)
+    system = MoveSystem(equations, targets=tuple(targets.tolist()), max_degree=degree)
+    return _restricted(problem, system, runs, solver)
 
 
-def _restricted(
-    problem: Problem,
-    equations: IntArray,
-    targets: list[int] | None,
-    runs: int,
-    worker: str | None,
-    control: Control,
-) -> IntArray:
-    """The moves that respect `forbid` and `max_replicates`; with `targets`, those of one fiber."""
-    allowed, bound = problem.allowed(), problem.max_replicates or UNBOUNDED
-    equations = np.delete(equations, np.flatnonzero(~allowed), axis=1)
+def _restricted(problem: Problem, system: MoveSystem, runs: int | None, solver: Solver) -> IntArray:
+    """The moves that respect `forbid` and `max_replicates`; with `runs`, those of one fiber."""
+    allowed, bound = problem.allowed(), bound_of(problem)
+    system = system._replace(rows=np.delete(system.rows, np.flatnonzero(~allowed), axis=1))
     count = int(allowed.sum())
     if bound < (runs or UNBOUNDED):
-        # A slack for each point turns its bound into an equation (the Lawrence lifting).
-        rows, columns = equations.shape
-        bounded = [np.eye(count, columns, dtype=np.int64), np.eye(count, dtype=np.int64)]
-        equations = np.block([[equations, np.zeros((rows, count), np.int64)], bounded])
-        targets = None if targets is None else targets + [bound] * count
-    found = _solve(equations, targets, runs, worker, control)
+        system = system.bounded(count, bound)
+    found = solver.moves(system)
+    if runs is not None:
+        found = _core.usable_moves(found, system.rows, system.targets, runs, solver.control)
+    if found.shape[1] == count == len(allowed):
+        return found
     moves = np.zeros((len(found), len(allowed)), np.int64)
     moves[:, allowed] = found[:, :count]
     return np.compress((np.abs(moves) <= bound).all(axis=1), moves, axis=0)
-
-
-def _solve(
-    equations: IntArray, targets: list[int] | None, runs: int, worker: str | None, control: Control
-) -> IntArray:
-    if worker is None and targets is None:
-        moves = _core.symmetric_markov(equations, False, control)
-        if moves is not None:
-            return moves
-    return _core.markov(equations, targets, runs, worker, control)
-
-
-def _ordered(moves: IntArray) -> IntArray:
-    if not moves.size:
-        return moves
-    leading = moves[np.arange(len(moves)), (moves != 0).argmax(axis=1)]
-    return in_order(moves * np.sign(leading)[:, None])

@@ -63,6 +63,18 @@ def race_spec(
     )
 
 
+def symmetry_of(problem: Problem) -> tuple[Any, ...]:
+    """What fixes a problem's group, as plain data."""
+    return race_spec(problem, "auto", None, None, orbits=True).arguments[:2]
+
+
+def problem_group(symmetry: tuple[Any, ...], columns: int, control: Control) -> _core.Group:
+    """On the points, and on any further copies of them among the columns."""
+    system, partitions = symmetry
+    group = _core.Group(_core.System(*system), _core.Partitions(*partitions), control)
+    return group.in_copies(system.counted, columns // system.counted)
+
+
 def _partitions(given: tuple[IntArray, list[int]] | None) -> _core.Partitions | None:
     return None if given is None else _core.Partitions(*given)
 

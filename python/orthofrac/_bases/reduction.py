@@ -93,12 +93,18 @@ class Reduction:
         return kept[:, : self.width]
 
 
-def in_order(rows: IntArray) -> IntArray:
+def row_order(rows: IntArray) -> IntArray:
     """By increasing sum of magnitudes, and then in decreasing lexicographic order."""
-    if not rows.size:
-        return rows
-    order = np.lexsort([*(-rows.T[::-1]), np.abs(rows).sum(axis=1, dtype=float)])
-    return np.take(rows, order, axis=0)
+    if not rows.size or rows.min() < -127 or rows.max() > 127:
+        return np.lexsort([*(-rows.T[::-1]), np.abs(rows).sum(axis=1, dtype=float)])
+    small = rows.astype(np.int8)
+    sums = np.abs(small).sum(axis=1).astype(">u4")[:, None].view(np.uint8)
+    keys = np.ascontiguousarray(np.hstack([sums, np.uint8(127) - small.view(np.uint8)]))
+    return np.argsort(keys.view(f"V{keys.shape[1]}")[:, 0])
+
+
+def in_order(rows: IntArray) -> IntArray:
+    return np.take(rows, row_order(rows), axis=0)
 
 
 def free_basis(system: LinearSystem) -> IntArray:

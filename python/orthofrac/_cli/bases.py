@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.arguments import UNBOUNDED
 from .._bases.hilbert import hilbert_basis, hilbert_orbits
-from .._bases.markov import markov_basis
+from .._bases.markov import markov_basis, markov_orbits
 from .._bases.project import project_named, read_project
 from .._bases.reduction import free_basis
 from .._bases.system import LinearSystem
@@ -23,12 +23,12 @@ from .options import (
     job_arguments,
     job_options,
     limit_options,
-    limits,
     output_options,
     streamed_output,
 )
 from .problem import CONDITIONS, problem_of, problem_options
 
+_NO_GROUP = "--orbits needs factors; a 4ti2 project has no group of its own"
 _FORMS = ["strata", "margins", "cyclotomic"]
 
 _form_option = click.option("--form", type=click.Choice(["auto", *_FORMS]), default="auto")
@@ -117,7 +117,7 @@ def hilbert(**options: Any) -> None:
     hand_over_free_part = _free_part(system, options)
     stream = streamed_output(options)
     if options["orbits"] and not isinstance(system, Problem):
-        raise click.UsageError("--orbits needs factors; a 4ti2 project has no group of its own")
+        raise click.UsageError(_NO_GROUP)
     if stream and not options["orbits"]:
         raise click.UsageError("a .npy output needs --orbits; a whole basis is written as text")
     with job_arguments(options) as arguments:
@@ -137,10 +137,13 @@ def hilbert(**options: Any) -> None:
     "-n", "--runs", type=int, help="Only the moves that connect the designs of this size."
 )
 @click.option("--change-size", is_flag=True, help="The moves between designs of all sizes.")
+@click.option("--max-degree", type=int, help="Only the moves that exchange up to this many runs.")
+@click.option("--orbits", is_flag=True, help="One move of each orbit, then the orbit's size.")
 @_form_option
 @_engine_option
 @output_options
 @limit_options
+@job_options
 def markov(**options: Any) -> None:
     """Print a Markov basis, in 4ti2's format.
 
@@ -149,11 +152,26 @@ def markov(**options: Any) -> None:
     \b
     Examples:
       orthofrac markov 3^3
+      orthofrac markov 4^3 --orbits
       orthofrac markov --sudoku 2 --runs 16
     """
     system = _system(options, "markov")
-    arguments = {name: options[name] for name in ("form", "engine", "runs")} | limits(options)
-    emit(
-        fourti2.as_text(markov_basis(system, keep_size=not options["change_size"], **arguments)),
-        options,
-    )
+    if options["orbits"] and not isinstance(system, Problem):
+        raise click.UsageError(_NO_GROUP)
+    if options["orbits"] and (
+        options["runs"] is not None or options["change_size"] or options["engine"] == "4ti2"
+    ):
+        raise click.UsageError("--orbits takes none of --runs, --change-size and --engine 4ti2")
+    with job_arguments(options) as arguments:
+        arguments |= {name: options[name] for name in ("form", "max_degree")}
+        if options["orbits"] and isinstance(system, Problem):
+            rows = np.column_stack(markov_orbits(system, **arguments))
+        else:
+            arguments |= {name: options[name] for name in ("engine", "runs")}
+            rows = markov_basis(system, keep_size=not options["change_size"], **arguments)
+    emit(fourti2.as_text(rows), options)
+    if (degree := options["max_degree"]) is not None:
+        click.echo(
+            f"These are only the moves of degree up to {degree}, and may not be a whole basis",
+            err=True,
+        )

@@ -20,6 +20,8 @@ from .._base.arguments import (
 )
 from .._base.control import Control
 from .._base.progress import ProgressOption
+from .._bases.markov import MarkovOrbits
+from .._bases.race import problem_group, symmetry_of
 from .._design.design import Design
 from .._errors import ConnectivityWarning, TooLargeError
 from .._problem.matrices import fiber_equations
@@ -32,7 +34,7 @@ _MOST_EXCHANGE = 1000
 
 def feasible_moves(
     counts: Design | ArrayLike,
-    moves: Problem | ArrayLike,
+    moves: Problem | MarkovOrbits | ArrayLike,
     *,
     upper: ArrayLike | None = None,
     exchange: int | None = None,
@@ -49,6 +51,8 @@ def feasible_moves(
         One move a row. The feasible ones come in that order, each with the sign in which it is
         added; where both signs are feasible, the move comes before its negative.
 
+        Or the result of :func:`markov_orbits`, whose feasible images come orbit by orbit.
+
         Or a Problem, and no basis is needed: the result is every way to take out up to `exchange`
         runs and put back as many, that is not two such ways in one. They come by size.
     exchange
@@ -59,12 +63,12 @@ def feasible_moves(
         Control(time_limit, threads, progress, memory_limit) as control,
         control.computing("the list of moves", position[1][:0]),
     ):
-        return _core.feasible_moves(*position, control)
+        return _core.feasible_moves(*position, _group(moves, control), control)
 
 
 def walk(
     start: Design | ArrayLike,
-    moves: Problem | ArrayLike,
+    moves: Problem | MarkovOrbits | ArrayLike,
     steps: int,
     *,
     upper: ArrayLike | None = None,
@@ -84,12 +88,13 @@ def walk(
     start
         A counting function, or a Design.
     moves
-        One move a row, such as a Markov basis. Or a Problem, whose feasible moves are then
+        One move a row, such as a Markov basis. Or the result of :func:`markov_orbits`, which is
+        never listed. Or a Problem, whose feasible moves are then
         generated at each step as by :func:`feasible_moves`. Unless `exchange` is all the runs they
         may not reach every design, and a :class:`ConnectivityWarning` says so.
     steps
         The number of steps, including those that stay in place. A Metropolis step looks at a
-        random 256 of the moves, so with a long list most steps stay.
+        random 256 of the moves, or at one image of one orbit, so most steps may stay.
     upper
         A bound on the counts: a number, or one for each point.
     thin
@@ -121,28 +126,38 @@ def walk(
                 f"is {control.memory / 1e9:.3g} GB; record fewer with thin="
             )
         states = np.empty((count, len(first)), np.int64)
+        most = moves.max_degree if isinstance(moves, MarkovOrbits) else most
         if most is not None and most < first.sum():
             warnings.warn(
                 f"it is not proved that exchanges of up to {most} runs reach every design",
                 ConnectivityWarning,
                 stacklevel=2,
             )
-        done = _core.walk_into(states, *position, uniform, thin, core_seed(seed), control)
+        with control.computing("the walk", first[None]):
+            group = _group(moves, control)
+        done = _core.walk_into(states, *position, group, uniform, thin, core_seed(seed), control)
         if done < count:
             raise control.incomplete("the walk", states[:done])
     return states
 
 
+def _group(moves: object, control: Control) -> _core.Group | None:
+    if not isinstance(moves, MarkovOrbits):
+        return None
+    return problem_group(symmetry_of(moves.problem), moves[0].shape[1], control)
+
+
 def _position(
     name: str,
     counts: Design | ArrayLike,
-    moves: Problem | ArrayLike,
+    moves: Problem | MarkovOrbits | ArrayLike,
     upper: ArrayLike | None,
     exchange: int | None,
 ) -> tuple[IntArray, IntArray, IntArray, int | None]:
     """The counts; the moves, or a problem's equations; the bounds; and the most runs exchanged."""
-    if isinstance(counts, Design) and isinstance(moves, Problem):
-        counts = counts._coded_for(moves, strict=True)
+    problem = moves.problem if isinstance(moves, MarkovOrbits) else moves
+    if isinstance(counts, Design) and isinstance(problem, Problem):
+        counts = counts._coded_for(problem, strict=True)
     vector = counts.counts() if isinstance(counts, Design) else count_array(name, counts)
     if vector.ndim != 1 or not vector.size:
         raise ValueError(
@@ -161,6 +176,9 @@ def _position(
             raise TooLargeError(f"exchange is {exchange:,}, and the limit is {_MOST_EXCHANGE:,}")
     elif exchange is not None:
         raise ValueError("exchange needs a Problem as moves; a list of moves is taken as it is")
+    elif isinstance(moves, MarkovOrbits):
+        per_point(name, vector, moves.problem.levels)
+        rows, bounds = moves.representatives, np.minimum(bounds, moves.problem._upper())
     else:
         rows = int_array("moves", moves)
         rows = rows.reshape(0, len(vector)) if rows.shape == (0,) else rows

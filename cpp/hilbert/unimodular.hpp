@@ -1,0 +1,14 @@
+#pragma once
+
+#include "hilbert/cone.hpp"
+
+namespace orthofrac {
+
+/// Whether it is proved that every solution is a sum of solutions of the least degree.
+///
+/// That holds if the equations are totally unimodular on the columns that the degree does not
+/// determine. The test is Heller and Tompkins's, and misses some such: each column has at most two
+/// entries, of magnitude 1, and the rows can be signed so that those two cancel.
+bool splits_into_least_degree(const Cone& cone);
+
+}  // namespace orthofrac
