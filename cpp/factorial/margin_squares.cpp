@@ -98,7 +98,8 @@ class SetWalk {
     set_.push_back(factor);
     if (set_.size() >= shortest_) count();
     if (set_.size() + 1 < groups_.size()) {
-      for (size_t next = factor + 1; next + 1 < runs_.slots.rows() && going_; ++next) {
+      const size_t lacking = std::max(shortest_, set_.size() + 1) - set_.size();
+      for (size_t next = factor + 1; next + lacking < runs_.slots.rows() && going_; ++next) {
         descend(next);
       }
     }

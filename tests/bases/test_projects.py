@@ -103,12 +103,28 @@ def in_lattice(vector, basis):
     return np.array_equal(weights @ basis, vector)
 
 
-def connects(moves, start, end, signs):
-    """By a best-first search among the points that have the signs."""
+def rank(rows):
+    return np.linalg.matrix_rank(rows) if rows.size else 0
+
+
+def lattice_of(rows):
+    """The pivots of an echelon form. They tell a lattice from its sublattices."""
+    basis = []
+    for j in range(rows.shape[1]):
+        while np.count_nonzero(rows[:, j]) > 1:
+            rows = rows[np.argsort(np.where(rows[:, j], abs(rows[:, j]), 2**62))]
+            rows = np.vstack([rows[:1], rows[1:] - rows[1:, j, None] // rows[0, j] * rows[0]])
+        basis += abs(rows[rows[:, j] != 0, j]).tolist() or [0]
+        rows = rows[rows[:, j] == 0]
+    return basis
+
+
+def connects(moves, start, end):
+    """By a best-first search among the non-negative points."""
     seen, queue = {tuple(start)}, [(1, tuple(start))]
     while queue and tuple(end) not in seen and len(seen) < 100_000:
         steps = heapq.heappop(queue)[1] + np.vstack([moves, -moves])
-        for point in as_set(steps[(steps * signs >= 0).all(axis=1)]) - seen:
+        for point in as_set(steps[(steps >= 0).all(axis=1)]) - seen:
             seen.add(point)
             heapq.heappush(queue, (abs(end - point).sum(), point))
     return tuple(end) in seen
@@ -131,8 +147,15 @@ def test_markov_bases_are_equivalent_to_4ti2s_and_no_longer(seed, tmp_path):
         assert all(in_lattice(move, files["lat"]) for move in ours)
     else:
         assert not (files["mat"] @ ours.T).any()
-    for move in theirs:
-        assert connects(ours, np.maximum(move, 0), np.maximum(-move, 0), signs)
+    # A move that lowers no column with a sign can be made as often as one likes, and undone.
+    signed = signs > 0
+    rays = [move for move in (*ours, *-ours) if (move[signed] >= 0).all()]
+    tight = signed & ~np.any(rays, axis=0)
+    assert lattice_of(ours) == lattice_of(theirs)
+    inside = ours[~ours[:, tight].any(axis=1)]
+    assert len(inside) == rank(ours) - rank(ours[:, tight])
+    for move in theirs[:, tight]:
+        assert connects(ours[:, tight], np.maximum(move, 0), np.maximum(-move, 0))
 
 
 @pytest.mark.parametrize("seed", range(20))

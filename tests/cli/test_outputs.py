@@ -68,7 +68,7 @@ def test_a_sheet_that_cannot_be_written(words, tmp_path):
 
 
 def test_check_says_what_it_had_no_time_for(tmp_path):
-    points = of.Problem("2^12").points()
+    points = of.Problem("2^14").points()
     of.Design(points[points.sum(axis=1) % 2 == 0].repeat(2, axis=0)).write(
         path := tmp_path / "a.csv"
     )
@@ -77,7 +77,7 @@ def test_check_says_what_it_had_no_time_for(tmp_path):
     )
     keys = "strength", "strength_exact", "gwlp_complete", "generalized_resolution"
     assert [hurried[key] for key in keys] == [2, False, False, None]
-    assert [whole[key] for key in keys] == [11, True, True, 12]
+    assert [whole[key] for key in keys] == [13, True, True, 14]
     assert b"2 or more; raise --time-limit" in run("check", path, "--time-limit", 0).stdout
 
 

@@ -169,6 +169,11 @@ def test_clutter_on_all_sides(seed, tmp_path):
     sheet.check(sheet.save(tmp_path, "csv"))
 
 
+def test_a_heading_that_is_also_a_value(tmp_path):
+    top = "Factor,Low,High,Remark\nA,-1,1,ok\n\n"
+    assert read(tmp_path, top + with_column(["ok"] * 16, "ok")).names == tuple("ABC")
+
+
 def test_a_long_table_keeps_every_run_between_its_notes(tmp_path):
     top, bottom = "Factor,Low,High\nA,-1,1\n\n", "\nMean,0,0\n"
     design = read(tmp_path, top + csv("ABC", *CUBE * 90) + bottom)
@@ -210,6 +215,12 @@ def test_bare_runs_after_prose(symbols, joint, prose, name, tmp_path):
     lines = (joint.join(symbols[int(x)] for x in run) for run in HALF)
     design = read(tmp_path, prose + "\n".join(lines), name)
     assert design.array.tolist() == [list(map(int, run)) for run in HALF]
+
+
+@pytest.mark.parametrize("gap", ["n/a", "NaN", "#DIV/0!"])
+def test_a_gap_in_a_short_column_is_no_level(gap, tmp_path):
+    with pytest.raises(ValueError, match="among numbers"):
+        read(tmp_path, f"A,B\n1,{gap}\n2,5\n1,7\n2,7\n")
 
 
 def test_one_column_of_numbers_is_not_packed(tmp_path):

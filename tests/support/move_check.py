@@ -9,7 +9,7 @@ import numpy as np
 
 
 def fiber_of(point, margins, most=3000):
-    """All points with the same margins, which must be 0/1 rows; None if they are more than `most`."""
+    """All points with the same margins, which must be 0/1 rows; None if over `most`."""
     columns = [np.flatnonzero(column) for column in margins.T]
     found = []
 

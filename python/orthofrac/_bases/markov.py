@@ -92,8 +92,8 @@ def markov_basis(
             given = system._matrix if isinstance(system, LinearSystem) else system
             equations = plain_matrix(given, form)
             width = equations.shape[1]
-        name = system if isinstance(system, Problem) else f"a system of {width} columns"
-        solver = Solver(worker, driver, control, lambda: f"the Markov basis of {name}")
+        what = system if isinstance(system, Problem) else f"a system of {width} columns"
+        solver = Solver(worker, driver, control, lambda: f"the Markov basis of {what}")
         with control.computing("the Markov basis", np.empty((0, width), np.int64)):
             if isinstance(system, LinearSystem):
                 moves = _system_moves(system, degree, solver)
@@ -182,7 +182,8 @@ def markov_orbits(
             system = system.bounded(points, bound_of(problem))
         solver = Solver(None, driver, control, lambda: f"the Markov orbits of {problem}")
         race, complete = solver.race(system, symmetry_of(problem))
-        rows, sizes = np.empty((0, points), np.int64), []
+        rows = np.empty((0, points), np.int64)
+        sizes: list[int] = []
         with (
             control.computing("the list of orbits", MarkovOrbits(rows, rows[:, 0], problem, 0)),
             control.overtime(),

@@ -19,6 +19,7 @@ from .tables import Rows, Table
 from .text import require_cells
 
 EMPTY = -1
+_GAP = re.compile(r"n/?a|nan|null|#.*[!?A]|[?*]", re.IGNORECASE)
 _SIGNS = {"+": 1, "-": -1, "\u2212": -1, "0": 0}
 
 
@@ -188,8 +189,7 @@ def check_cells(column: Column, rows: list[int]) -> None:
         if spellings[_spelling(texts[k])] > 1:
             fail(k, f"has {texts[k]!r}, and the column has another spelling of it")
         # One odd word among numbers is far more likely a gap or a slip than a level.
-        if (
-            len(words) == 1 < len(texts) - 1
-            and 2 * column.counts[k] < column.counts[rarest_first[1]]
-        ):
+        rare = 2 * column.counts[k] < column.counts[rarest_first[1]]
+        gap = column.counts[k] == 1 and _GAP.fullmatch(texts[k])
+        if len(words) == 1 < len(texts) - 1 and (rare or gap):
             fail(k, f"has {texts[k]!r} among numbers")

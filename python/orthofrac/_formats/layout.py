@@ -157,10 +157,8 @@ def _sections(rows: Rows, shape: Shape, gaps: set[int]) -> Iterator[Section]:
     for (row, cells), (_, before) in itertools.pairwise([*reversed(rows), (0, [])]):
         above.subtract(enumerate(cells))
         given = [(j, cells[j]) for j in shape.filled if cell_at(cells, j)]
-        if (
-            _is_wordy(cells, shape, stacked=bool(section.headers))
-            and not any(below[place] for place in given)
-            and _heads(given, section.body[-3:], before, row in gaps, (above, below), shape)
+        if _is_wordy(cells, shape, stacked=bool(section.headers)) and _heads(
+            given, section.body[-3:], before, row in gaps, (above, below), shape
         ):
             section.headers.insert(0, (row, cells))
             continue
@@ -181,7 +179,7 @@ def _heads(
     seen: tuple[Counter[Place], Counter[Place]],
     shape: Shape,
 ) -> bool:
-    """Whether words that do not occur under their row are headings, and not a run's last levels.
+    """Whether a row's words are headings, and not a run's levels.
 
     `seen` has the cells above the row, and those under it in its section.
     """
@@ -192,6 +190,8 @@ def _heads(
         for place in given
         if sum(_is_number(shape, cells, place[0]) for _, cells in next_rows) > 1
     ]
+    if any(below[place] for place in given):
+        return after_gap and 2 * len({cell for _, cell in over_numbers}) > max(len(given), 2)
     if len(over_numbers) > (not after_gap and all(above[place] for place in over_numbers)):
         return True
     amid_runs = not after_gap and (
