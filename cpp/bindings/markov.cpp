@@ -20,11 +20,12 @@ MoveSystem make_move_system(const Array& rows, bool generate, IntVector targets,
           .most = most};
 }
 
-std::unique_ptr<MarkovRace> make_markov_race(const MoveSystem& system, std::optional<Group> group,
+std::unique_ptr<MarkovRace> make_markov_race(const MoveSystem& system,
+                                             const std::optional<Group>& group,
                                              std::optional<MarkovRace::Entrant> only,
                                              py::handle caller) {
   return released(caller, [&](Control& control) {
-    return std::make_unique<MarkovRace>(system, std::move(group), only, control);
+    return std::make_unique<MarkovRace>(system, group, only, control);
   });
 }
 

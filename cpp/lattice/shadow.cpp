@@ -94,6 +94,7 @@ Shadow::Conditions Shadow::conditions(Control& control) const {
     if (modulus == 1) continue;
     for (size_t j = 0; j < n; ++j) form[j] += -floor_divide(form[j], modulus) * modulus;
     std::vector<BigInt> values;
+    values.reserve(solutions.rows() + 1);
     for (size_t s = 0; s < solutions.rows(); ++s) {
       values.push_back(std::inner_product(solutions[s], solutions[s] + n, form.begin(), BigInt(0)) %
                        modulus);

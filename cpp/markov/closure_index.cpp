@@ -22,7 +22,8 @@ ClosureIndex::ClosureIndex(const Matrix<int8_t>& moves, const Group& group, size
   const size_t n = group.degree();
   std::vector<Point> first(n, n);
   std::map<Point, Group> stabilisers;
-  for (Point p = 0; p < n; ++p) {
+  for (size_t point = 0; point < n; ++point) {
+    const auto p = static_cast<Point>(point);
     if (first[p] < n) continue;
     Transversal own{.orbit = {p}, .elements = {1, n}};
     std::iota(own.elements[0], own.elements[1], Point{0});

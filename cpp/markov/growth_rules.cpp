@@ -137,12 +137,12 @@ GrowthRules::GrowthRules(const IntMatrix& equations, const Group& group, Control
       menders(2 * rows.rows(), words),
       family(rows.rows(), -1) {
   std::vector<IntVector> covered;
-  for (uint32_t r = 0; r < rows.rows(); ++r) {
+  for (size_t r = 0; r < rows.rows(); ++r) {
     const auto row = rows.row(r);
     for (size_t l = 0; l < literals; ++l) {
       const auto coefficient = static_cast<int32_t>(l % 2 == 0 ? row[l / 2] : -row[l / 2]);
       if (coefficient == 0) continue;
-      terms[l].push_back({.row = r, .coefficient = coefficient});
+      terms[l].push_back({.row = static_cast<uint32_t>(r), .coefficient = coefficient});
       menders[(2 * r) + (coefficient < 0 ? 1 : 0)][l / 64] |= literal_bit(l);
     }
     if (std::ranges::any_of(row, [](int64_t a) { return a != 0 && a != 1; })) continue;

@@ -43,8 +43,8 @@ MarkovRace::Symmetric::Symmetric(const MoveSystem& system, const Group& group, C
       basis(rules, group),
       passes(rules, group, system.max_degree, system.most) {}
 
-MarkovRace::MarkovRace(MoveSystem system, std::optional<Group> group, std::optional<Entrant> only,
-                       Control& control)
+MarkovRace::MarkovRace(MoveSystem system, const std::optional<Group>& group,
+                       std::optional<Entrant> only, Control& control)
     : system_(std::move(system)),
       group_(group.value_or(Group(system_.rows.columns()))),
       allowance_(kFirstAllowance) {

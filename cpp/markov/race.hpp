@@ -29,7 +29,7 @@ class MarkovRace final : public Job {
 
   /// With a `group`, the result is wanted by orbits. Without, the group is the lattice's own, and
   /// the growth enters if that is worth while. `only` is for testing an entrant alone.
-  MarkovRace(MoveSystem system, std::optional<Group> group, std::optional<Entrant> only,
+  MarkovRace(MoveSystem system, const std::optional<Group>& group, std::optional<Entrant> only,
              Control& control);
 
   bool finished() const override { return winner_.has_value(); }

@@ -61,7 +61,8 @@ std::shared_ptr<CanonicalImage::Stage> CanonicalImage::after(Stage& stage, Point
       Stage{std::move(transversal), std::move(group), std::move(roots), {}});
   lock.lock();
   stage.next[point] = next;
-  if ((kept_ += bytes) > kMostStageBytes) {
+  kept_ += bytes;
+  if (kept_ > kMostStageBytes) {
     first_->next.clear();
     kept_ = 0;
   }
