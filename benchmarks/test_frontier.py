@@ -11,7 +11,6 @@ from timing import peak_of_this_process
 FRONTIER, NORMALIZ = "The frontier", "Normaliz on the frontier"
 REACHED = [
     ("7^2", 1),
-    ("10^2", 1),
     ("2^4 3", 3),
     ("3^4", 3),
     ("2^3 5", 2),

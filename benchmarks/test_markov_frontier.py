@@ -9,8 +9,16 @@ from move_check import check_random_fibers, degrees, is_needed, on_a_face
 from orthofrac._bases import moves
 
 ORBITS = "Markov bases by orbits"
-REACHED = [("4^3", 2), ("3 4 6", 2), ("3 5 5", 2), ("4 4 5", 2), ("4 4 6", 2), ("2^6", 4)]
-OPEN = [("4 5 5", 2), ("3^4", 3), ("2^6", 3)]
+REACHED = [
+    ("4^3", 2),
+    ("3 4 6", 2),
+    ("3 5 5", 2),
+    ("4 4 5", 2),
+    ("4 4 6", 2),
+    ("2^6", 4),
+    ("3^4", 3),
+]
+OPEN = [("4 5 5", 2), ("2^6", 3)]
 
 
 @pytest.mark.parametrize(("factors", "strength"), REACHED + OPEN)

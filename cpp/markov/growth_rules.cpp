@@ -120,7 +120,7 @@ Group with_both_sides(const Group& group) {
     if (level > 0) base.push_back(2 * orbit[0]);
     for (size_t i = 1; i < elements.rows(); ++i) {
       Permutation& g = generators.emplace_back(literals);
-      for (size_t l = 0; l < literals; ++l) g[l] = (2 * elements[i][l / 2]) + (l % 2);
+      for (size_t l = 0; l < literals; ++l) g[l] = (size_t{2} * elements[i][l / 2]) + (l % 2);
     }
   }
   return {literals, base, generators};

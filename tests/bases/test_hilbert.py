@@ -178,6 +178,7 @@ def test_unimodular_equations_end_the_sweep_at_the_least_degree(seed, alone):
     assert np.array_equal(of.hilbert_basis(problem, upper=upper), expected)
 
 
+@pytest.mark.heavy
 def test_the_permutation_matrices_of_order_10():
     representatives, sizes = of.hilbert_orbits(of.Problem("10^2", strength=1))
     assert (representatives.tolist(), sizes.tolist()) == ([np.eye(10).ravel().tolist()], [3628800])

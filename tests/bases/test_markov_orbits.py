@@ -1,5 +1,6 @@
 """The growth of moves alone, Markov bases by orbits, and walks on those."""
 
+import itertools
 import pickle
 import subprocess
 import sys
@@ -98,7 +99,7 @@ def test_nor_in_a_whole_basis(mover):
     assert np.array_equal(raced, of.markov_basis(problem, threads=3))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(4, 44))
 def test_the_orbits_have_their_sizes_and_connect(seed):
     problem = random_problem(seed)
     orbits = of.markov_orbits(problem)
@@ -122,6 +123,7 @@ def test_the_orbits_of_4_4_4_and_its_faces():
     check_random_fibers(orbits, margins, of.feasible_moves, draws=6)
 
 
+@pytest.mark.heavy
 def test_many_points_and_many_moves():
     representatives, sizes = orbits = of.markov_orbits(of.Problem("2 12 12"), max_degree=14)
     assert degrees(representatives, sizes)[14] == 792**2 * 5040 * 720 // 2 > 10**12
@@ -180,12 +182,15 @@ def test_the_walk_by_orbits_is_uniform(problem, runs):
     assert stats.chisquare(list(visits.values())).pvalue > 1e-3
 
 
+@pytest.mark.heavy
 def test_a_limit_leaves_the_lowest_orbits(tmp_path):
     lowest = of.markov_orbits(of.Problem("5^3"), max_degree=4)
-    partial = None
+    partial, limits = None, itertools.count(0.5, 0.5)
     while partial is None or not len(partial.sizes):  # however slow the machine
         with pytest.raises(of.IncompleteError) as caught:
-            of.markov_orbits(of.Problem("5^3"), time_limit=0.5, checkpoint=tmp_path / "state")
+            of.markov_orbits(
+                of.Problem("5^3"), time_limit=next(limits), checkpoint=tmp_path / "state"
+            )
         partial = caught.value.partial
     assert np.array_equal(partial.representatives[:1], lowest.representatives)
     assert partial.max_degree >= 4

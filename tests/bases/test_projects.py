@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -45,7 +46,8 @@ def by_4ti2(project, program):
     words = [sys.executable, "-Sc", ZSOLVE, libraries[0], program]
     if program == "markov":
         words = [FOURTI2 / "sage_wheels/bin/4ti2int64", "markov", "-q", "p"]
-    subprocess.run(words, check=True, capture_output=True, cwd=project.parent)
+    plain = os.environ | {"LD_PRELOAD": ""}  # a sanitizer is not for 4ti2
+    subprocess.run(words, check=True, capture_output=True, cwd=project.parent, env=plain)
     return matrix_in(project.with_suffix(".mar" if program == "markov" else ".hil").read_text())
 
 

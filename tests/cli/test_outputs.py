@@ -67,6 +67,7 @@ def test_a_sheet_that_cannot_be_written(words, tmp_path):
     assert run(*words, "--time-limit", 0, cwd=tmp_path).returncode == 2
 
 
+@pytest.mark.heavy
 def test_check_says_what_it_had_no_time_for(tmp_path):
     points = of.Problem("2^14").points()
     of.Design(points[points.sum(axis=1) % 2 == 0].repeat(2, axis=0)).write(

@@ -3,7 +3,7 @@
 import itertools
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
@@ -107,7 +107,9 @@ class Sheet(NamedTuple):
 
 def column_of(position: int, name: str, cells: Sequence[str], decimal_comma: bool) -> Column:
     """Spellings of one number are one level, unless the file or the balance tells them apart."""
-    counts = Counter(cells)
+    places: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+    spellings = np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+    counts = Counter(dict(zip(places, np.bincount(spellings).tolist(), strict=True)))
     counts.pop("", None)
     values = {text: label(text, decimal_comma) for text in counts}
     merged: Counter[Hashable] = Counter()
@@ -127,7 +129,9 @@ def column_of(position: int, name: str, cells: Sequence[str], decimal_comma: boo
         level = len(levels), str(text) if words else values[text]
         codes[text] = levels.setdefault(text if apart else values[text], level)[0]
     labels = [level for _, level in levels.values()]
-    return Column(position, name, labels, np.fromiter(map(codes.get, cells), np.int64, len(cells)))
+    return Column(
+        position, name, labels, np.array([codes[text] for text in places], np.int64)[spellings]
+    )
 
 
 def sheet_of(table: Table, wanted: Collection[str]) -> Sheet:

@@ -14,7 +14,7 @@ from .tables import Rows, Table, is_sentence
 Place = tuple[int, str]
 """A column, and a cell's text."""
 
-_EDGE = 100
+_EDGE = 50
 """What is not a run is looked for in so many rows at each end."""
 _STATISTIC = re.compile(
     r"(grand |sub)?(total|sum|mean|average|avg|median|range|variance|effect|contrast)s?:?"
