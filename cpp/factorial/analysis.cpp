@@ -1,5 +1,6 @@
 #include "factorial/analysis.hpp"
 
+#include <array>
 #include <numeric>
 #include <unordered_map>
 
@@ -9,6 +10,7 @@ namespace orthofrac {
 namespace {
 
 constexpr int64_t kNarrow = 1 << 16;
+constexpr size_t kColumnsAPass = 4;
 
 /// `Tally` maps a sum of weights to a count. T holds the levels and the sums.
 template <class T, class Tally>
@@ -23,11 +25,22 @@ std::vector<Tally> tally_pairs(const IntMatrix& points, const IntVector& copies,
   const auto pair_with_earlier = [&](size_t i, size_t worker) {
     std::vector<T> sums(i + 1);
     T* __restrict out = sums.data();
-    for (size_t j = 0; j < columns.rows(); ++j) {
-      const T* column = columns[j];
-      const T level = column[i];
-      const auto weight = static_cast<T>(weights[j]);
-      for (size_t k = 0; k <= i; ++k) out[k] += column[k] == level ? weight : 0;
+    for (size_t j = 0; j < columns.rows(); j += kColumnsAPass) {
+      std::array<const T*, kColumnsAPass> column{};
+      std::array<T, kColumnsAPass> level{};
+      std::array<T, kColumnsAPass> weight{};  // zero past the last column
+      for (size_t c = 0; c < kColumnsAPass; ++c) {
+        column[c] = columns[std::min(j + c, columns.rows() - 1)];
+        level[c] = column[c][i];
+        if (j + c < columns.rows()) weight[c] = static_cast<T>(weights[j + c]);
+      }
+      for (size_t k = 0; k <= i; ++k) {
+        T sum = out[k];
+        for (size_t c = 0; c < kColumnsAPass; ++c) {
+          sum += static_cast<T>(-static_cast<T>(column[c][k] == level[c])) & weight[c];
+        }
+        out[k] = sum;
+      }
     }
     const int64_t own = 2 * copies[i];
     for (size_t k = 0; k < i; ++k) tallies[worker][sums[k]] += own * copies[k];

@@ -1,5 +1,6 @@
 #include "factorial/margin_squares.hpp"
 
+#include <array>
 #include <cstring>
 #include <numeric>
 #include <utility>
@@ -13,8 +14,8 @@ namespace {
 constexpr size_t kMostMarkedLevels = 12;
 constexpr size_t kFewestMarkedRuns = 8;
 constexpr size_t kRunsInAByte = 255;
-constexpr size_t kLanes = 16;
-using Lanes = uint8_t __attribute__((vector_size(kLanes)));
+constexpr size_t kLanes = 32;
+using Half = uint8_t __attribute__((vector_size(kLanes / 2)));
 
 /// The runs, with a slot for each level of each factor.
 struct SlottedRuns {
@@ -113,6 +114,10 @@ class SetWalk {
     ends.clear();
     uint32_t used = 0;
     for_each_group([&](std::span<const uint32_t> group) {
+      if (runs_.starts[factor + 1] - runs_.starts[factor] == 2) {
+        split_in_two(group, factor, used);
+        return;
+      }
       touched_.clear();
       for (const uint32_t i : group) {
         if (counts_[runs_.slots[factor][i]]++ == 0) touched_.push_back(runs_.slots[factor][i]);
@@ -127,6 +132,25 @@ class SetWalk {
       for (const int32_t slot : touched_) counts_[slot] = 0;
     });
     members.resize(used);
+  }
+
+  /// In one pass, from both ends of the group's place. A run that is alone goes at the next split.
+  void split_in_two(std::span<const uint32_t> group, size_t factor, uint32_t& used) {
+    auto& [members, ends] = groups_[set_.size() + 1];
+    const int32_t* slots = runs_.slots[factor];
+    const auto first = static_cast<int32_t>(runs_.starts[factor]);
+    uint32_t low = used;
+    uint32_t high = used + group.size();
+    for (const uint32_t i : group) {
+      const auto second = static_cast<uint32_t>(slots[i] - first);
+      members[low] = members[high - 1] = i;
+      low += 1 - second;
+      high -= second;
+    }
+    if (group.size() < 2) return;
+    if (low > used) ends.push_back(low);
+    used += group.size();
+    if (low < used) ends.push_back(used);
   }
 
   void count() {
@@ -156,13 +180,15 @@ class SetWalk {
     for (size_t done = 0; done < group.size(); done += kRunsInAByte) {
       const auto some = group.subspan(done, std::min(kRunsInAByte, group.size() - done));
       for (size_t slot = begin; slot < runs_.marks.columns(); slot += kLanes) {
-        Lanes sums{};
+        std::array<Half, 2> sums{};
         for (const uint32_t i : some) {
-          Lanes marks;
-          std::memcpy(&marks, runs_.marks[i] + slot, kLanes);
-          sums += marks;
+          std::array<Half, 2> marks;
+          std::memcpy(marks.data(), runs_.marks[i] + slot, kLanes);
+          sums = {sums[0] + marks[0], sums[1] + marks[1]};
         }
-        for (size_t lane = 0; lane < kLanes; ++lane) counts_[slot + lane] += sums[lane];
+        std::array<uint8_t, kLanes> bytes;
+        std::memcpy(bytes.data(), sums.data(), kLanes);
+        for (size_t lane = 0; lane < kLanes; ++lane) counts_[slot + lane] += bytes[lane];
       }
     }
     std::fill(&counts_[begin], &counts_[runs_.starts[first]], 0);
