@@ -75,6 +75,18 @@ def test_the_growth_gives_the_known_sizes(problem, count, mover):
     assert not (moves @ of.cyclotomic_matrix(problem).T).any()
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_the_growth_finds_entries_above_1(seed, mover):
+    """Columns in a symmetric pattern, with weights that call for repeated points."""
+    rng = np.random.default_rng(seed)
+    size, weights = rng.integers(2, 4), np.sort(rng.choice(6, 3 + seed % 2, replace=False))
+    rows = [np.kron(np.eye(size, dtype=int), np.ones_like(weights)), [np.tile(weights, size)]]
+    matrix = np.vstack(rows)
+    theirs = of.markov_basis(matrix, engine="4ti2")
+    mover("growth")
+    assert degrees(of.markov_basis(matrix)) == degrees(theirs)
+
+
 @pytest.mark.heavy
 def test_the_moves_within_a_bound_are_the_irreducible_ones():
     margins = of.margins_matrix(of.Problem("2^5"), homogeneous=False)
