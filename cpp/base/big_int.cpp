@@ -32,7 +32,7 @@ void add(Limbs& a, const Limbs& b) {
 }
 
 /// Requires a >= b.
-void subtract(Limbs& a, const Limbs& b) {
+void subtract_limbs(Limbs& a, const Limbs& b) {
   int64_t borrow = 0;
   for (size_t i = 0; i < a.size(); ++i) {
     borrow += int64_t{a[i]} - (i < b.size() ? b[i] : 0);
@@ -64,7 +64,7 @@ Limbs divide(const Limbs& a, const Limbs& b) {
   for (size_t bit = 32 * low; bit-- > 0;) {
     shift_in(rest, (a[bit / 32] >> (bit % 32)) & 1);
     if (std::is_lt(compare(rest, b))) continue;
-    subtract(rest, b);
+    subtract_limbs(rest, b);
     quotient[bit / 32] |= uint32_t{1} << (bit % 32);
   }
   return quotient;
@@ -93,7 +93,7 @@ BigInt operator+(const BigInt& a, const BigInt& b) {
   if (a.negative_ == b.negative_) {
     add(sum, small.limbs_);
   } else {
-    subtract(sum, small.limbs_);
+    subtract_limbs(sum, small.limbs_);
   }
   return {std::move(sum), large.negative_};
 }

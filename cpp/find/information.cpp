@@ -9,7 +9,7 @@ namespace {
 
 constexpr double kRidge = 1e-4;
 
-void add_multiple(double* __restrict sum, double factor, const double* __restrict row, size_t n) {
+void add_scaled(double* __restrict sum, double factor, const double* __restrict row, size_t n) {
   for (size_t k = 0; k < n; ++k) sum[k] += factor * row[k];
 }
 
@@ -60,7 +60,7 @@ void Information::reset(const Matrix<double>& rows) {
   const size_t p = rows.columns();
   inverse_ = Matrix<double>(p, p);
   for (size_t i = 0; i < rows.rows(); ++i) {
-    for (size_t k = 0; k < p; ++k) add_multiple(inverse_[k], rows[i][k], rows[i], p);
+    for (size_t k = 0; k < p; ++k) add_scaled(inverse_[k], rows[i][k], rows[i], p);
   }
   for (size_t k = 0; k < p; ++k) inverse_[k][k] += kRidge;
   // Gauss-Jordan in place. The matrix is positive definite, so it needs no search for pivots.
@@ -70,7 +70,7 @@ void Information::reset(const Matrix<double>& rows) {
     log_determinant_ += std::log(pivot);
     for (size_t c = 0; c < p; ++c) inverse_[k][c] /= pivot;
     for (size_t r = 0; r < p; ++r) {
-      if (r != k) add_multiple(inverse_[r], -std::exchange(inverse_[r][k], 0), inverse_[k], p);
+      if (r != k) add_scaled(inverse_[r], -std::exchange(inverse_[r][k], 0), inverse_[k], p);
     }
   }
 }
@@ -79,7 +79,7 @@ void Information::select(const double* row) {
   const size_t p = inverse_.rows();
   old_.assign(p, 0);
   for (size_t k = 0; k < p; ++k) {
-    if (row[k] != 0) add_multiple(old_.data(), row[k], inverse_[k], p);
+    if (row[k] != 0) add_scaled(old_.data(), row[k], inverse_[k], p);
   }
   own_ = std::inner_product(old_.begin(), old_.end(), row, 0.0);
 }
@@ -103,10 +103,10 @@ void Information::apply(const Change& change) {
   const size_t p = inverse_.rows();
   const auto [mixed, fresh, gain] = variances(change);
   new_ = old_;
-  for (const auto& [k, amount] : change) add_multiple(new_.data(), amount, inverse_[k], p);
+  for (const auto& [k, amount] : change) add_scaled(new_.data(), amount, inverse_[k], p);
   for (size_t k = 0; k < p; ++k) {
-    add_multiple(inverse_[k], -(((1 - own_) * new_[k]) + (mixed * old_[k])) / gain, new_.data(), p);
-    add_multiple(inverse_[k], (((1 + fresh) * old_[k]) - (mixed * new_[k])) / gain, old_.data(), p);
+    add_scaled(inverse_[k], -(((1 - own_) * new_[k]) + (mixed * old_[k])) / gain, new_.data(), p);
+    add_scaled(inverse_[k], (((1 + fresh) * old_[k]) - (mixed * new_[k])) / gain, old_.data(), p);
   }
   log_determinant_ += std::log(gain);
 }

@@ -7,13 +7,14 @@
 namespace orthofrac {
 namespace {
 
-class Completion final : public Strategy {
+class HilbertCompletion final : public Strategy {
  public:
   template <class Z>
-  Completion(const Echelon<Z>& start, size_t columns)
+  HilbertCompletion(const Echelon<Z>& start, size_t columns)
       : state_(narrowest(start)), columns_(columns) {}
 
-  Completion(Reader& in, size_t columns) : state_(read_state(in, columns)), columns_(columns) {}
+  HilbertCompletion(Reader& in, size_t columns)
+      : state_(read_state(in, columns)), columns_(columns) {}
 
   void work(Control& control, Deadline pause) override {
     while (true) {
@@ -88,15 +89,15 @@ template <class Z>
 std::unique_ptr<Strategy> make_completion(const Matrix<Z>& basis, const System& system,
                                           Control& control) {
   try {
-    return std::make_unique<Completion>(echelon(basis, system, control), basis.columns());
+    return std::make_unique<HilbertCompletion>(echelon(basis, system, control), basis.columns());
   } catch (const Overflow&) {
-    return std::make_unique<Completion>(echelon(converted<BigInt>(basis), system, control),
-                                        basis.columns());
+    return std::make_unique<HilbertCompletion>(echelon(converted<BigInt>(basis), system, control),
+                                               basis.columns());
   }
 }
 
 std::unique_ptr<Strategy> read_completion(Reader& in, size_t columns) {
-  return std::make_unique<Completion>(in, columns);
+  return std::make_unique<HilbertCompletion>(in, columns);
 }
 
 template std::unique_ptr<Strategy> make_completion(const IntMatrix&, const System&, Control&);

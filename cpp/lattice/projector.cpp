@@ -17,7 +17,7 @@ uint64_t inverse(uint64_t value) {
 
 /// Products are summed in two halves, so that the loop vectorises and reduces only once.
 template <uint64_t kPrime>
-uint64_t dot(const uint32_t* a, const uint32_t* b, size_t length) {
+uint64_t dot_modulo(const uint32_t* a, const uint32_t* b, size_t length) {
   uint64_t low = 0;
   uint64_t high = 0;
   for (size_t j = 0; j < length; ++j) {
@@ -42,11 +42,11 @@ std::optional<Matrix<uint32_t>> projector(const IntMatrix& basis, Control& contr
   for (size_t i = 0; i < rank; ++i) {
     control.check();
     for (size_t j = 0; j < n; ++j) vector[j] = ((basis[i][j] % kSigned) + kSigned) % kSigned;
-    for (size_t k = 0; k < i; ++k) parts[k] = dot<kPrime>(vector.data(), duals[k], n);
+    for (size_t k = 0; k < i; ++k) parts[k] = dot_modulo<kPrime>(vector.data(), duals[k], n);
     for (size_t j = 0; j < n; ++j) {
-      vector[j] = (vector[j] + kPrime - dot<kPrime>(parts.data(), by_column[j], i)) % kPrime;
+      vector[j] = (vector[j] + kPrime - dot_modulo<kPrime>(parts.data(), by_column[j], i)) % kPrime;
     }
-    const uint64_t length = dot<kPrime>(vector.data(), vector.data(), n);
+    const uint64_t length = dot_modulo<kPrime>(vector.data(), vector.data(), n);
     if (length == 0) return std::nullopt;
     const uint64_t scale = inverse<kPrime>(length);
     for (size_t j = 0; j < n; ++j) {
@@ -58,7 +58,7 @@ std::optional<Matrix<uint32_t>> projector(const IntMatrix& basis, Control& contr
   for (size_t i = 0; i < n; ++i) {
     control.check();
     for (size_t j = 0; j <= i; ++j) {
-      result[i][j] = result[j][i] = dot<kPrime>(by_column[i], duals_by_column[j], rank);
+      result[i][j] = result[j][i] = dot_modulo<kPrime>(by_column[i], duals_by_column[j], rank);
     }
   }
   return result;

@@ -9,7 +9,7 @@ constexpr size_t kWidest = 32;
 constexpr int64_t kWorkPerWidth = 4'000'000;
 constexpr int kLeastTrials = 8;
 
-constexpr int64_t kWorkPerStep = 20'000;
+constexpr int64_t kWorkPerChainStep = 20'000;
 /// The switches get this many times the work of the blocks, and of the excursions.
 constexpr int64_t kSwitchesToBlocks = 8;
 constexpr int64_t kSwitchesToExcursions = 2;
@@ -64,7 +64,7 @@ void ArrayChain::tune_switches(Random& random) {
     if (yield < 1.1 * best) continue;
     best = yield;
     width_ = width;
-    switches_per_step_ = 1 + (kWorkPerStep * trials / work);
+    switches_per_step_ = 1 + (kWorkPerChainStep * trials / work);
     step_work_ = switches_per_step_ * work / trials;
   }
 }

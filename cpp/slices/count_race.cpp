@@ -4,7 +4,7 @@ namespace orthofrac {
 namespace {
 
 /// The classes begin, with this many seconds.
-constexpr double kFirstTurn = 0.002;
+constexpr double kFirstCountingTurn = 0.002;
 /// The slices get at least this part of the time, which keeps their forecast fresh.
 constexpr double kLeastSliceShare = 1.0 / 16;
 constexpr double kLastClassShare = 1.0 / 8;
@@ -21,7 +21,7 @@ CountRace::CountRace(Request request, ClassOptions options, Entrants entrants, C
 /// share is greater the further they then are from the count.
 bool CountRace::slices_are_due() const {
   if (!entrants_.slicing || !entrants_.classes) return entrants_.slicing.has_value();
-  if (!slices_ || slices_->work() == 0) return class_seconds_ >= kFirstTurn;
+  if (!slices_ || slices_->work() == 0) return class_seconds_ >= kFirstCountingTurn;
   const double needed =
       slice_seconds_ * (1 + (slices_->work_ahead() / static_cast<double>(slices_->work())));
   const double share = slices_->near_the_end()
@@ -68,7 +68,7 @@ void CountRace::advance(Control& control, Deadline pause) {
   for (bool first = true; !finished() && (first || control.check() < pause); first = false) {
     const auto threads = static_cast<double>(control.threads());
     const Deadline start = Clock::now();
-    const double turn = std::max(kFirstTurn, std::min(class_seconds_, slice_seconds_) / 8);
+    const double turn = std::max(kFirstCountingTurn, std::min(class_seconds_, slice_seconds_) / 8);
     const Deadline end = entrants_.slicing ? std::min(pause, after(turn / threads)) : pause;
     const bool slices = slices_are_due();
     if (slices) {
