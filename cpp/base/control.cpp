@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/errors.hpp"
+#include "base/threads.hpp"
 
 namespace orthofrac {
 namespace {
@@ -34,7 +35,9 @@ Deadline after(double seconds) {
 Control::Control(ControlOptions options)
     : options_(std::move(options)),
       deadline_(after(options_.time_limit)),
-      next_heartbeat_(Clock::now() + kHeartbeat) {}
+      next_heartbeat_(Clock::now() + kHeartbeat) {
+  prepare_to_throw();
+}
 
 Control::~Control() {
   {
@@ -136,9 +139,11 @@ void Control::parallel(const std::function<void(size_t)>& job) {
     job(0);
     return;
   }
+  workers_.reserve(threads());  // a running thread must not be dropped for want of a place
   try {
     while (workers_.size() + 1 < threads()) {
-      workers_.emplace_back(&Control::worker_loop, this, workers_.size() + 1);
+      const size_t worker = workers_.size() + 1;
+      workers_.push_back(start_thread([this, worker] { worker_loop(worker); }));
     }
   } catch (const std::system_error&) {
     options_.threads = workers_.size() + 1;  // the system allows no more

@@ -104,6 +104,20 @@ def test_a_dask_workers_limit(tree, monkeypatch):
     assert memory.total() == 190 * MB
 
 
+def in_address_space(room, call, **options):
+    """What a call says in a process that may map only `room` more bytes."""
+    script = (
+        "import numpy as np, orthofrac as of, psutil, resource\n"
+        "of._bases.race.LINEUP = ('completion',)\n"  # a descent would go on in little memory
+        f"size = psutil.Process().memory_info().vms + {room}\n"
+        "resource.setrlimit(resource.RLIMIT_AS, (size, size))\n"
+        f"options = {options | {'time_limit': 120}!r}\n"
+        f"try: {call}\n"
+        "except of.MemoryLimitError as error: print(error)"
+    )
+    return subprocess.check_output([sys.executable, "-c", script], text=True)
+
+
 @pytest.mark.heavy
 @pytest.mark.parametrize("limit", [None, "50GB"])
 @pytest.mark.parametrize(
@@ -115,12 +129,11 @@ def test_a_dask_workers_limit(tree, monkeypatch):
     ],
 )
 def test_a_limit_on_the_address_space(call, limit):
-    script = (
-        "import numpy as np, orthofrac as of, psutil, resource\n"
-        "size = psutil.Process().memory_info().vms + 60_000_000\n"
-        "resource.setrlimit(resource.RLIMIT_AS, (size, size))\n"
-        f"options = dict(memory_limit={limit!r})\n"
-        f"try: {call}\n"
-        "except of.MemoryLimitError as error: print(error)"
-    )
-    assert "memory" in subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert "memory" in in_address_space(60 * MB, call, memory_limit=limit)
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("room", range(12 * MB, 72 * MB, 8 * MB))
+def test_a_thread_can_throw_when_the_address_space_is_full(room):
+    call = "of.markov_basis(of.Problem('2^7'), **options)"
+    assert "memory" in in_address_space(room, call, threads=8)
