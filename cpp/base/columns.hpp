@@ -9,7 +9,7 @@ template <class T>
 Matrix<T> select_columns(const Matrix<T>& matrix, const std::vector<size_t>& columns) {
   Matrix<T> result(matrix.rows(), columns.size());
   for (size_t i = 0; i < matrix.rows(); ++i) {
-    for (size_t j = 0; j < columns.size(); ++j) result[i][j] = matrix[i][columns[j]];
+    std::ranges::transform(columns, result[i], [row = matrix[i]](size_t j) { return row[j]; });
   }
   return result;
 }
@@ -21,7 +21,8 @@ Matrix<T> scatter_columns(const Matrix<T>& matrix, const std::vector<size_t>& co
                           size_t width) {
   Matrix<T> result(matrix.rows(), width);
   for (size_t i = 0; i < matrix.rows(); ++i) {
-    for (size_t j = 0; j < columns.size(); ++j) result[i][columns[j]] = matrix[i][j];
+    T* target = result[i];
+    for (const T* entry = matrix[i]; const size_t j : columns) target[j] = *entry++;
   }
   return result;
 }

@@ -4,6 +4,7 @@
 
 #include "base/matrix.hpp"
 #include "base/random.hpp"
+#include "base/vectors.hpp"
 
 namespace orthofrac {
 
@@ -41,9 +42,8 @@ inline int size_of(Support set) {
 /// The columns j below `columns` for which `holds(j)`.
 template <class Holds>
 Support columns_where(size_t columns, Holds holds) {
-  Support support = 0;
-  for (size_t j = columns; j-- > 0;) support = (support << 1) | (holds(j) ? 1 : 0);
-  return support;
+  const Support high = columns > 64 ? bits_where(64, columns, holds) : 0;
+  return (high << 64) | bits_where(0, columns, holds);
 }
 
 }  // namespace orthofrac

@@ -2,8 +2,9 @@
 
 #include <bit>
 
-#include "base/integers.hpp"
+#include "base/aligned.hpp"
 #include "base/kernels.hpp"
+#include "base/vectors.hpp"
 
 namespace orthofrac {
 
@@ -44,11 +45,9 @@ class ThresholdIndex {
     // Bin by bin, over a shrinking list of columns: a loop for each entry would be mispredicted.
     std::pair<uint32_t, uint32_t>* left = left_.data();
     size_t count = 0;
-    for (uint32_t column = 0, end = columns_; column < end; ++column) {
-      const auto bin = static_cast<uint32_t>(bin_of(entry(column)));
-      left[count] = {column, bin};
-      count += static_cast<size_t>(bin > 0);
-    }
+    for_each_where(
+        columns_, [&](size_t column) { return entry(column) > 0; },
+        [&](size_t column) { left[count++] = {column, bin_of(entry(column))}; });
     const size_t word = size_ / 64;
     const uint64_t bit = uint64_t{1} << (size_ % 64);
     for (size_t bin = 0; count > 0; ++bin) {
@@ -84,7 +83,7 @@ class ThresholdIndex {
   static size_t stride(size_t words) { return words < 64 ? words : words + 8; }
 
   void reshape(size_t words, size_t capacity) {
-    std::vector<uint64_t> bits(stride(words) * capacity);
+    AlignedVector<uint64_t> bits(stride(words) * capacity);
     for (uint64_t*& row : rows_) {
       const size_t number = static_cast<size_t>(row - bits_.data()) / stride(words_);
       uint64_t* moved = bits.data() + (number * stride(words));
@@ -102,7 +101,7 @@ class ThresholdIndex {
   size_t depth_ = 0;  // from this bin on, every row is empty
   size_t used_ = 1;
   size_t capacity_ = 1;
-  std::vector<uint64_t> bits_;
+  AlignedVector<uint64_t> bits_;
   std::vector<uint64_t*> rows_;  // by bin, then by column
   std::vector<std::pair<uint32_t, uint32_t>> left_;
 };

@@ -1,12 +1,57 @@
 #pragma once
 
+#include <array>
+#include <bit>
+#include <cstring>
+#include <numeric>
+
 #include "base/integers.hpp"
 
 namespace orthofrac {
 
+/// Bit j says whether `holds(begin + j)`, for up to 64 positions before `end`. The tests are made
+/// side by side, and without a branch.
+template <class Holds>
+uint64_t bits_where(size_t begin, size_t end, Holds holds) {
+  static_assert(std::endian::native == std::endian::little);
+  const size_t count = std::min<size_t>(64, end - begin);
+  uint64_t bits = 0;
+  if (count <= 16) {
+    for (size_t j = 0; j < count; ++j) bits |= static_cast<uint64_t>(holds(begin + j)) << j;
+    return bits;
+  }
+  std::array<uint8_t, 64> flags{};
+  for (size_t j = 0; j < count; ++j) flags[j] = static_cast<uint8_t>(holds(begin + j));
+  for (size_t j = 0; j < flags.size(); j += 8) {
+    uint64_t eight = 0;
+    std::memcpy(&eight, &flags[j], 8);
+    bits |= ((eight * 0x0102040810204080) >> 56) << j;  // gathers the low bit of each byte
+  }
+  return bits;
+}
+
+/// Calls `visit(j)` for each j below `count` of which `holds(j)`, in rising order.
+template <class Holds, class Visit>
+void for_each_where(size_t count, Holds holds, Visit visit) {
+  for (size_t begin = 0; begin < count; begin += 64) {
+    for (uint64_t rest = bits_where(begin, count, holds); rest != 0; rest &= rest - 1) {
+      visit(begin + std::countr_zero(rest));
+    }
+  }
+}
+
 template <class T>
 void negate(T* vector, size_t length) {
   for (size_t j = 0; j < length; ++j) vector[j] = -vector[j];
+}
+
+/// Divides by the greatest common divisor; false if that is 1.
+inline bool make_primitive(std::span<int64_t> vector) {
+  int64_t divisor = 0;
+  for (size_t j = 0; j < vector.size() && divisor != 1; ++j) divisor = std::gcd(divisor, vector[j]);
+  if (divisor <= 1) return false;
+  for (int64_t& entry : vector) entry /= divisor;
+  return true;
 }
 
 /// Throws Overflow if the difference cannot be stored. `result` may be `a`.

@@ -3,6 +3,8 @@
 #include <array>
 #include <numeric>
 
+#include "base/vectors.hpp"
+
 namespace orthofrac {
 namespace {
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/columns.hpp"
+#include "base/vectors.hpp"
 
 namespace orthofrac {
 namespace {
@@ -45,14 +46,6 @@ bool surely_feasible(Tableau& tableau) {
   const bool feasible = tableau.feasible();
   if (tableau.gave_up()) throw Overflow();
   return feasible;
-}
-
-bool make_primitive(IntVector& vector) {
-  int64_t divisor = 0;
-  for (size_t j = 0; j < vector.size() && divisor != 1; ++j) divisor = std::gcd(divisor, vector[j]);
-  if (divisor <= 1) return false;
-  for (int64_t& entry : vector) entry /= divisor;
-  return true;
 }
 
 ConePrograms::ConePrograms(const Cone& cone, const Kernels& kernels)

@@ -30,7 +30,4 @@ class ConePrograms {
 /// Tableau::feasible, but it throws Overflow in place of giving up.
 bool surely_feasible(Tableau& tableau);
 
-/// Divides by the greatest common divisor; false if that is 1.
-bool make_primitive(IntVector& vector);
-
 }  // namespace orthofrac

@@ -34,10 +34,8 @@ bool SupportProgram::pivot(size_t row, size_t column) {
       std::ranges::for_each(target, target + width, [&](auto& x) { x *= own / common; });
     for (const size_t j : used_) any |= magnitude(target[j] += factor * source[j]);
     if (own == common) continue;
-    int64_t content = 0;
-    for (size_t j = 0; j < width && content != 1; ++j) content = std::gcd(content, target[j]);
-    for (size_t j = 0; j < width; ++j)
-      any |= magnitude(content > 1 ? target[j] /= content : target[j]);
+    make_primitive({target, width});
+    for (size_t j = 0; j < width; ++j) any |= magnitude(target[j]);
   }
   return any < kMostTableEntry;
 }
