@@ -95,7 +95,7 @@ void Race::enter_others(Use use, Control& control) {
 
 void Race::enter_searches(Use use, Control& control) {
   // A sweep that was saved without this rule may be past the least degree, and keeps its bound.
-  const bool splits = splits_into_least_degree(*cone_);
+  const bool splits = splits_into_least_degree(*cone_, control);
   const bool unbounded = splits && !Sweep::applies(*cone_, cone_->max_degree);
   const int64_t degree =
       unbounded ? std::min(cone_->degree_step, cone_->max_degree) : cone_->max_degree;
@@ -186,11 +186,22 @@ void Race::take_next_turn(Control& control, Deadline pause) {
   take_turn(entrant, std::min(pause, after(slice)), control);
 }
 
+/// The others enter unless the completion wins at once. They may do with less memory than it.
+void Race::give_head_start(Control& control) {
+  const bool few = cone_ && cone_->columns() - cone_->basis.rows() <= kFewEquations;
+  try {
+    if (!lineup_.only) take_turn(kCompletion, after(few ? kHeadStart : kFirstSlice), control);
+  } catch (const OutOfMemory&) {
+    enter_others(Use::kOneCall, control);
+    if (!drop(kCompletion)) throw;
+    return;
+  }
+  if (!won_) enter_others(Use::kOneCall, control);
+}
+
 void Race::solve(Control& control) {
   start(control);
-  const bool few = cone_ && cone_->columns() - cone_->basis.rows() <= kFewEquations;
-  if (!lineup_.only) take_turn(kCompletion, after(few ? kHeadStart : kFirstSlice), control);
-  if (!won_) enter_others(Use::kOneCall, control);
+  give_head_start(control);
   while (!won_) {
     if (harvest_.raw().entries().size() > kMostRawEntries) {
       harvest_.digest(group_, control, Deadline::max());

@@ -83,6 +83,7 @@ class Race final : public Job {
   std::vector<size_t> by_turn() const;
   void take_turn(size_t entrant, Deadline pause, Control& control);
   void take_next_turn(Control& control, Deadline pause);
+  void give_head_start(Control& control);
   void end_stages(size_t entrant, Control& control);
   bool drop(size_t entrant);
   size_t read_entrant(Reader& in) const;

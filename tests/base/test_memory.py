@@ -34,6 +34,21 @@ def test_the_limit_ends_a_call(call, monkeypatch):
     assert pickle.loads(pickle.dumps(caught.value)).partial is not None
 
 
+@pytest.mark.parametrize(("seed", "shape", "room"), [(1, (4, 9), 1.2e5), (6, (3, 8), 2e4)])
+def test_a_race_goes_on_without_an_entrant_whose_table_is_refused(
+    seed, shape, room, monkeypatch, tmp_path
+):
+    """In one call the completion starts alone, and under few equations for longer."""
+    matrix = np.random.default_rng(seed).integers(-3, 4, shape)
+    expected = of.hilbert_basis(matrix, engine="4ti2")
+    monkeypatch.setattr(memory, "table_limit", lambda: room)
+    assert np.array_equal(of.hilbert_basis(matrix), expected)
+    assert np.array_equal(of.hilbert_basis(matrix, checkpoint=tmp_path / "state"), expected)
+    monkeypatch.setattr("orthofrac._bases.race.LINEUP", ("completion",))
+    with pytest.raises(of.MemoryLimitError, match="the completion would take"):
+        of.hilbert_basis(matrix)
+
+
 @pytest.mark.heavy
 def test_the_process_stays_within_the_limit():
     script = (
@@ -87,6 +102,7 @@ def test_memory_that_runs_out_after_the_search_leaves_the_partial_result(monkeyp
 )
 def test_no_call_blames_the_time_when_memory_ran_out(call, monkeypatch):
     monkeypatch.setattr(memory.MemoryWatch, "complaint", lambda _: "it is full")
+    monkeypatch.setattr(control, "_REPORT_INTERVAL", 0)  # or a fast call ends before the first look
     with pytest.raises(of.MemoryLimitError, match="it is full") as caught:
         call()
     assert "time" not in str(caught.value)

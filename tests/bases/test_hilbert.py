@@ -165,8 +165,9 @@ def test_extreme_problems(form, engine):
     assert basis(of.Problem("2^3"), max_runs=0).shape == (0, 8)
 
 
+@pytest.mark.parametrize("form", ["margins", "cyclotomic", "strata"])
 @pytest.mark.parametrize("seed", range(30))
-def test_unimodular_equations_end_the_sweep_at_the_least_degree(seed, alone):
+def test_unimodular_equations_end_the_sweep_at_the_least_degree(seed, form, alone):
     rng = np.random.default_rng(seed)
     levels = [(3, 3), (2, 4), (4, 4), (2, 2, 3), (3, 4), (2, 6)][seed % 6]
     upper, expected = [None, 1, 2][rng.integers(3)], []
@@ -175,12 +176,42 @@ def test_unimodular_equations_end_the_sweep_at_the_least_degree(seed, alone):
         problem = of.Problem(levels, projections=[[0], range(1, len(levels))], forbid=forbid)
         expected = of.hilbert_basis(problem, upper=upper, engine="4ti2")
     alone("sweep")
-    assert np.array_equal(of.hilbert_basis(problem, upper=upper), expected)
+    assert np.array_equal(of.hilbert_basis(problem, form=form, upper=upper), expected)
+
+
+@pytest.mark.parametrize(
+    ("factors", "strength"), [("2 3 4", 2), ("4 2 4", 2), ("3 5 2", 2), ("2 3 2 4", 3), ("2^5", 4)]
+)
+def test_columns_that_follow_others_do_not_hide_unimodularity(factors, strength, alone):
+    problem = of.Problem(factors, strength=strength)
+    expected = of.hilbert_basis(problem, engine="4ti2")
+    alone("sweep")
+    assert np.array_equal(of.hilbert_basis(problem), expected)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_sweep_ends_early_only_where_nothing_is_left(seed, alone):
+    """Equal sums on the vertices of a graph, with the equations mixed. The rule holds if the graph
+    is bipartite; odd cycles give elements of twice the least degree."""
+    rng = np.random.default_rng(seed)
+    alone("sweep")
+    for _ in range(10):
+        pairs = np.argwhere(np.triu(rng.random((6, 6)) < 0.6, 1))
+        if rng.random() < 0.5:
+            pairs = pairs[pairs.sum(axis=1) % 2 == 1]
+        pairs = np.vstack([pairs, [[0, 1], [2, 3], [4, 5]]])
+        sums = (pairs == np.arange(6)[:, None, None]).sum(axis=2)
+        mixing = np.tril(rng.integers(-2, 3, (5, 5)), -1) + np.diag(rng.integers(1, 4, 5))
+        matrix = mixing @ (sums[1:] - sums[0])
+        expected = of.hilbert_basis(matrix, engine="4ti2")
+        assert np.array_equal(of.hilbert_basis(matrix, max_runs=9), expected)
 
 
 @pytest.mark.heavy
-def test_the_permutation_matrices_of_order_10():
-    representatives, sizes = of.hilbert_orbits(of.Problem("10^2", strength=1))
+@pytest.mark.parametrize("form", ["auto", "strata"])
+def test_the_permutation_matrices_of_order_10(form, alone):
+    alone("sweep")
+    representatives, sizes = of.hilbert_orbits(of.Problem("10^2", strength=1), form=form)
     assert (representatives.tolist(), sizes.tolist()) == ([np.eye(10).ravel().tolist()], [3628800])
 
 
