@@ -16,6 +16,7 @@ class TreeSearch {
   using Stack = std::vector<Node>;
 
   void add(Node root) { pool_.open().push_back(std::move(root)); }
+  void clear() { pool_ = {}; }
   uint64_t visited() const { return visited_; }
   /// Whether no node is open or lent.
   bool idle() const { return pool_.size() == 0; }

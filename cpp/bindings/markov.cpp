@@ -78,6 +78,7 @@ void bind_markov(py::module_& module) {
   py::class_<MarkovRace, Job>(module, "MarkovRace")
       .def(py::init(&make_markov_race), "system"_a, "group"_a, "only"_a, "control"_a)
       .def("take_results", [](MarkovRace&) { return py::list(); })
+      .def("end_at", &MarkovRace::end_at, "degree"_a)
       .def("moves", race_moves, "control"_a)
       .def("orbits", race_orbits, "control"_a)
       .def("winner", &MarkovRace::winner);

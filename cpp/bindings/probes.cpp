@@ -66,7 +66,7 @@ void bind_symmetry(py::module_& probes) {
   };
   const auto canonical = [](const Chain& group, IntVector vector) {
     Control control;
-    const BigInt size = CanonicalImage(group).apply(vector, control);
+    const BigInt size = canonical_image(StabiliserTree(group), vector, control);
     return py::make_tuple(vector, to_int(size));
   };
   py::class_<Chain>(probes, "Group")

@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "base/control.hpp"
-#include "symmetry/group.hpp"
+#include "symmetry/stabiliser_tree.hpp"
 
 namespace orthofrac {
 
@@ -16,29 +16,35 @@ namespace orthofrac {
 class ClosureIndex {
  public:
   /// Takes the leading `moves`, until it has `most` such images or a little more.
-  ClosureIndex(const Matrix<int8_t>& moves, const Group& group, size_t most, Control& control);
+  ClosureIndex(const Matrix<int8_t>& moves, const StabiliserTree& group, size_t most,
+               Control& control);
 
-  /// What one thread needs for a query.
+  /// What one thread needs for a query. A place is an index into the side.
   struct Scratch {
     std::vector<uint8_t> counts;
-    std::vector<uint64_t> found;
+    std::vector<uint8_t> last;      // for each point, its last place
+    std::vector<uint8_t> previous;  // for each place, the one before with the same point
+    std::vector<uint64_t> found;    // for each place, the points of the g- whose g+ starts there
   };
 
-  /// Calls `reach(point)` for the points that come with `added`, the last of the `side`'s points.
-  /// Each of those is listed as often as the side has it.
+  /// Calls `reach(point, start)` for the points that come with the last of the `side`'s points,
+  /// until it returns false. The side lists a point as often as it has it. `start` is the greatest
+  /// index from which on the side holds a g+ that brings the point.
   template <class Reach>
-  void close(std::span<const Point> side, Scratch& scratch, Reach reach) const {
-    const Point added = side.back();
-    scratch.counts.resize(from_first_.columns());
-    scratch.found.assign(bars_.columns(), 0);
-    for (const Point p : side) ++scratch.counts[to_first_[added][p]];
-    collect(nodes_[to_first_[added][added]], scratch);
-    for (const Point p : side) scratch.counts[to_first_[added][p]] = 0;
-    for (size_t w = 0; w < scratch.found.size(); ++w) {
-      for (uint64_t bits = scratch.found[w]; bits != 0; bits &= bits - 1) {
-        reach(from_first_[added][(64 * w) + std::countr_zero(bits)]);
+  bool close(std::span<const Point> side, Scratch& scratch, Reach reach) const {
+    search(side, scratch);
+    const size_t words = bars_.columns();
+    for (size_t w = 0; w < words; ++w) {
+      uint64_t seen = 0;
+      for (size_t start = side.size(); start-- > 0;) {
+        uint64_t bits = scratch.found[(start * words) + w] & ~seen;
+        for (seen |= bits; bits != 0; bits &= bits - 1) {
+          if (!reach(from_first_[side.back()][(64 * w) + std::countr_zero(bits)], start))
+            return false;
+        }
       }
     }
+    return true;
   }
 
  private:
@@ -52,8 +58,9 @@ class ClosureIndex {
   };
   struct Key;
 
-  void plant(size_t node, std::span<Key> keys, size_t depth);
-  void collect(const Node& node, Scratch& scratch) const;
+  void plant(size_t node, Point root, std::span<Key> keys, Control& control);
+  void search(std::span<const Point> side, Scratch& scratch) const;
+  void collect(const Node& node, size_t start, Scratch& scratch) const;
 
   Matrix<Point> from_first_;  // for each point, an element that takes its orbit's first point there
   Matrix<Point> to_first_;

@@ -24,6 +24,7 @@ class Grading {
   }
 
   size_t size() const { return weights_.size(); }
+  Degree least_weight() const { return std::ranges::min(weights_); }
 
   Degree operator()(const T* move) const {
     Degree degree = 0;

@@ -1,10 +1,11 @@
 #include "markov/growth.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "base/integers.hpp"
+#include "base/support.hpp"
 #include "fiber/bounded_search.hpp"
-#include "symmetry/orbit_partition.hpp"
 
 namespace orthofrac {
 namespace {
@@ -34,10 +35,11 @@ Grower::Grower(const GrowthRules& rules, const ClosureIndex& index, int degree, 
       frames_((2 * degree) + 3),
       counts_(rules.literals),
       support_(rules.words),
-      defects_(rules.family.size()),
-      factors_(frames_.size()) {
+      defects_(rules.rows.rows()),
+      factors_(frames_.size()),
+      marked_(rules.literals) {
   Frame& root = frames_[0];
-  root.link = std::make_shared<Link>(Link{{}, rules.on_literals, orbit_roots(rules.on_literals)});
+  root.link = rules.on_literals.root();
   root.open.resize(rules.words);
   root.reached.resize(rules.words);
   for (size_t l = 0; l < rules.literals; ++l) {
@@ -71,6 +73,7 @@ void Grower::pop() {
   const Point literal = frames_[depth_--].literal;
   count_in(literal, -1);
   sides_[literal % 2].pop_back();
+  depths_[literal % 2].pop_back();
 }
 
 void Grower::push(uint16_t child) {
@@ -79,6 +82,7 @@ void Grower::push(uint16_t child) {
   frame.child = child;
   frame.literal = parent.children[child];
   frame.link = parent.link;
+  frame.transversal = nullptr;
   frame.open = parent.open;
   frame.reached = parent.reached;
   frame.earlier.clear();
@@ -86,41 +90,48 @@ void Grower::push(uint16_t child) {
     frame.earlier.push_back({literal, static_cast<uint8_t>(counts_[literal] + 1)});
     frame.open[literal / 64] &= ~literal_bit(literal);
   };
-  const std::vector<Point>& roots = parent.link->roots;
-  for (const Point elder : std::span(parent.children).first(child)) {
-    if (parent.link->stabiliser.trivial()) {
-      finish(elder);
-      continue;
+  const auto elders = std::span(parent.children).first(child);
+  if (elders.empty() || parent.link->group.trivial()) {
+    std::ranges::for_each(elders, finish);
+  } else {
+    const std::vector<Point>& roots = parent.link->roots;
+    for (const Point elder : elders) marked_[roots[elder]] = 1;
+    for (size_t l = 0; l < roots.size(); ++l) {
+      if (marked_[roots[l]] != 0) finish(l);
     }
-    for (size_t l = roots[elder]; l < rules_.literals; ++l) {
-      if (roots[l] == roots[elder]) finish(l);
-    }
+    for (const Point elder : elders) marked_[roots[elder]] = 0;
   }
+  frame.offered = frame.open;
   count_in(frame.literal, 1);
   frame.count = counts_[frame.literal];
   if (frame.count == most_) frame.open[frame.literal / 64] &= ~literal_bit(frame.literal);
   sides_[frame.literal % 2].push_back(frame.literal / 2);
+  depths_[frame.literal % 2].push_back(depth_);
   frame.outcome = judge(frame);
 }
 
 Grower::Outcome Grower::judge(Frame& frame) {
   if (!close_sides(frame) || !propagate(frame)) return Outcome::kDead;
   if (least_degree() > degree_) return Outcome::kCut;
-  stabilise(frame);
   effort_ = kImageEffort;
-  if (!bar_images(1, 0) || !propagate(frame)) return Outcome::kDead;
+  settled_ = frame.open;
+  if (!bar_images(1, 0) || (frame.open != settled_ && !propagate(frame))) return Outcome::kDead;
   if (std::ranges::all_of(defects_, [](int32_t d) { return d == 0; })) return Outcome::kLeaf;
+  stabilise(frame);
   return choose_row(frame) ? Outcome::kOpen : Outcome::kDead;
 }
 
-/// False if the fibers of the two sides meet.
+/// False if the fibers of the two sides meet, or if a known move turns the end of the side into a
+/// literal that was not on offer where that end began.
 bool Grower::close_sides(Frame& frame) {
   const size_t side = frame.literal % 2;
-  const auto reach = [&](size_t point) {
-    frame.reached[((2 * point) + side) / 64] |= literal_bit((2 * point) + side);
+  const auto reach = [&](size_t point, size_t start) {
+    const size_t literal = (2 * point) + side;
+    frame.reached[literal / 64] |= literal_bit(literal);
+    return has_literal(frames_[depths_[side][start]].offered.data(), literal);
   };
-  reach(frame.literal / 2);
-  index_.close(sides_[side], scratch_, reach);
+  frame.reached[frame.literal / 64] |= literal_bit(frame.literal);
+  if (!index_.close(sides_[side], scratch_, reach)) return false;
   for (size_t w = 0; w < rules_.words; ++w) {
     if ((frame.reached[w] & other_side(frame.reached[w])) != 0) return false;
     frame.open[w] &= ~other_side(frame.reached[w]);
@@ -129,12 +140,8 @@ bool Grower::close_sides(Frame& frame) {
 }
 
 void Grower::stabilise(Frame& frame) const {
-  frame.transversal = nullptr;
-  if (!frame.link->stabiliser.moves(frame.literal)) return;
-  auto [transversal, stabiliser] = frame.link->stabiliser.split(frame.literal);
-  std::vector<Point> roots = orbit_roots(stabiliser);
-  frame.link =
-      std::make_shared<Link>(Link{std::move(transversal), std::move(stabiliser), std::move(roots)});
+  if (!frame.link->group.moves(frame.literal)) return;
+  frame.link = rules_.on_literals.after(*frame.link, frame.literal);
   frame.transversal = &frame.link->transversal;
 }
 
@@ -190,19 +197,16 @@ bool Grower::propagate(Frame& frame) const {
 }
 
 int Grower::least_degree() const {
-  std::vector<std::array<int, 2>> lacking(rules_.families + 1);
-  for (size_t r = 0; r < defects_.size(); ++r) {
-    if (rules_.family[r] < 0) continue;
-    lacking[rules_.family[r]][0] += std::max(-defects_[r], 0);
-    lacking[rules_.family[r]][1] += std::max(defects_[r], 0);
-  }
-  int least = 0;
-  for (const auto& more : lacking) {
-    for (const size_t side : {0, 1}) {
-      least = std::max(least, static_cast<int>(sides_[side].size()) + more[side]);
+  std::array<int, 2> lacking{};
+  for (const std::vector<uint32_t>& family : rules_.families) {
+    std::array<int, 2> own{};
+    for (const uint32_t row : family) {
+      own[0] += std::max(-defects_[row], 0);
+      own[1] += std::max(defects_[row], 0);
     }
+    lacking = {std::max(lacking[0], own[0]), std::max(lacking[1], own[1])};
   }
-  return least;
+  return static_cast<int>(std::max(sides_[0].size() + lacking[0], sides_[1].size() + lacking[1]));
 }
 
 /// The literals that would bring a row nearer to balance.
@@ -216,14 +220,14 @@ bool Grower::choose_row(Frame& frame) {
   const int highest = std::ranges::max(counts_);
   size_t best = 0;
   std::pair<bool, int> least{true, INT32_MAX};
-  for (size_t r = 0; r < defects_.size(); ++r) {
+  for (size_t r = 0; r < defects_.size() && least > std::pair(false, 1); ++r) {
     if (defects_[r] == 0) continue;
     const uint64_t* menders = menders_of(r);
     std::pair<bool, int> cost{false, 0};
     for (size_t w = 0; w < rules_.words; ++w) {
       const uint64_t open = menders[w] & frame.open[w];
-      cost.first = cost.first || (open & support_[w]) != 0;
-      for (uint64_t bits = open; bits != 0; bits &= bits - 1) ++cost.second;
+      cost.first |= (open & support_[w]) != 0;
+      cost.second += size_of(open);
     }
     if (cost < least) std::tie(best, least) = std::pair(r, cost);
   }
@@ -289,20 +293,27 @@ bool Grower::lies_above_a_vector() const {
          Searched::kStopped;
 }
 
-/// One literal of each orbit; those that are new to the move come first.
-void Grower::list_children(Frame& frame, const uint64_t* candidates) const {
-  const std::vector<Point>& roots = frame.link->roots;
-  frame.children.clear();
-  for (const bool known : {false, true}) {
-    for (size_t w = 0; w < rules_.words; ++w) {
-      uint64_t bits = candidates[w] & frame.open[w] & (known ? support_[w] : ~support_[w]);
-      for (; bits != 0; bits &= bits - 1) {
-        const auto literal = static_cast<Point>((64 * w) + std::countr_zero(bits));
-        const auto alike = [&](Point elder) { return roots[elder] == roots[literal]; };
-        if (std::ranges::none_of(frame.children, alike)) frame.children.push_back(literal);
+/// One literal of each orbit. Those that leave the rows nearest to balance come first, since the
+/// younger ones are pruned by the elder.
+void Grower::list_children(Frame& frame, const uint64_t* candidates) {
+  ranked_.clear();
+  for (size_t w = 0; w < rules_.words; ++w) {
+    for (uint64_t bits = candidates[w] & frame.open[w]; bits != 0; bits &= bits - 1) {
+      const auto literal = static_cast<Point>((64 * w) + std::countr_zero(bits));
+      int64_t squares = 0;
+      for (const auto [row, coefficient] : rules_.terms[literal]) {
+        squares += int64_t{coefficient} * ((2 * defects_[row]) + coefficient);
       }
+      ranked_.emplace_back(squares, literal);
     }
   }
+  std::ranges::sort(ranked_);
+  const std::vector<Point>& roots = frame.link->roots;
+  frame.children.clear();
+  for (const auto& [squares, literal] : ranked_) {
+    if (std::exchange(marked_[roots[literal]], 1) == 0) frame.children.push_back(literal);
+  }
+  for (const Point literal : frame.children) marked_[roots[literal]] = 0;
 }
 
 }  // namespace orthofrac

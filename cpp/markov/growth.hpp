@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <memory>
 
 #include "markov/closure_index.hpp"
 #include "markov/growth_rules.hpp"
@@ -12,8 +11,8 @@ namespace orthofrac {
 /// One thread's way through the tree that grows a move from nothing, a literal at a time.
 ///
 /// A row on which the two sides differ needs another literal that mends it, and each such is a
-/// child. Every lattice vector whose sides the known moves do not join has an image that is a leaf.
-/// docs/proofs.md has the argument.
+/// child. Every fiber that the known moves do not connect has an image with a leaf between two
+/// parts. docs/proofs.md has the argument.
 class Grower {
  public:
   /// For each step from the root, which child.
@@ -34,12 +33,6 @@ class Grower {
   std::span<const uint8_t> counts() const { return counts_; }
 
  private:
-  /// The stabiliser of the literals so far, and how it was reached.
-  struct Link {
-    Transversal transversal;
-    Group stabiliser;
-    std::vector<Point> roots;  // of the stabiliser's orbits
-  };
   /// A literal and a count. With the path to it, no vector that is still sought has an image of it.
   struct Finished {
     Point literal;
@@ -51,8 +44,9 @@ class Grower {
     uint8_t count = 0;
     const Transversal* transversal = nullptr;  // null where the stabiliser fixes the literal
     std::vector<Finished> earlier;             // the orbits of the elder siblings
-    std::shared_ptr<const Link> link;
+    StabiliserTree::Link link;                 // the stabiliser of the literals so far
     Outcome outcome = Outcome::kOpen;
+    std::vector<uint64_t> offered;  // the parent's open literals, less the `earlier`
     std::vector<uint64_t> open;     // the literals that may be added
     std::vector<uint64_t> reached;  // those of the two sides' fibers
     std::vector<Point> children;
@@ -71,7 +65,7 @@ class Grower {
   bool choose_row(Frame& frame);
   bool choose_combination(Frame& frame, int fewer_than);
   bool lies_above_a_vector() const;
-  void list_children(Frame& frame, const uint64_t* candidates) const;
+  void list_children(Frame& frame, const uint64_t* candidates);
 
   const GrowthRules& rules_;
   const ClosureIndex& index_;
@@ -83,10 +77,14 @@ class Grower {
   std::vector<uint8_t> counts_;
   std::vector<uint64_t> support_;
   std::array<std::vector<Point>, 2> sides_;
+  std::array<std::vector<size_t>, 2> depths_;  // at which those points came
   std::vector<int32_t> defects_;
   ClosureIndex::Scratch scratch_;
   std::vector<const Point*> factors_;
   int effort_ = 0;
+  std::vector<uint64_t> settled_;
+  std::vector<uint8_t> marked_;  // for each literal; all 0 between uses
+  std::vector<std::pair<int64_t, Point>> ranked_;
 };
 
 }  // namespace orthofrac

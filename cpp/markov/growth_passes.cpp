@@ -1,5 +1,7 @@
 #include "markov/growth_passes.hpp"
 
+#include "symmetry/canonical_image.hpp"
+
 namespace orthofrac {
 namespace {
 
@@ -12,15 +14,12 @@ constexpr uint64_t kMostImages = 2'000'000;
 
 }  // namespace
 
-GrowthPasses::GrowthPasses(const GrowthRules& rules, const Group& group, int64_t max_degree,
-                           int64_t most)
+GrowthPasses::GrowthPasses(const GrowthRules& rules, int64_t max_degree, int64_t most)
     : rules_(rules),
-      group_(group),
-      canonical_(rules.on_literals),
       max_degree_(max_degree),
       most_(most),
       degree_(static_cast<int>(std::min<int64_t>(2, max_degree))),
-      known_(0, group.degree()),
+      known_(0, rules.literals / 2),
       leaves_(rules.literals) {
   tree_.add({});
 }
@@ -42,14 +41,14 @@ void GrowthPasses::expand(Path path, std::vector<Path>& stack, Grower& grower, C
     note_cut(std::move(path));
   } else if (outcome == Grower::Outcome::kLeaf) {
     IntVector leaf(grower.counts().begin(), grower.counts().end());
-    canonical_.apply(leaf, control);
+    canonical_image(rules_.on_literals, leaf, control);
     const std::scoped_lock lock(mutex_);
     leaves_.insert(std::vector<uint8_t>(leaf.begin(), leaf.end()).data());
   }
 }
 
 void GrowthPasses::work(Control& control, Deadline pause) {
-  if (!index_) index_.emplace(known_, group_, images_, control);
+  if (!index_) index_.emplace(known_, rules_.on_points, images_, control);
   const ClosureIndex& index = *index_;
   growers_.resize(control.threads());
   tree_.advance(control, pause, "growing moves", [&](Path path, auto& stack, size_t worker) {
@@ -60,14 +59,14 @@ void GrowthPasses::work(Control& control, Deadline pause) {
 }
 
 GrowthPasses::State GrowthPasses::proceed(SymmetricBasis& basis, Control& control) {
-  IntMatrix moves(leaves_.size(), group_.degree());
+  IntMatrix moves(leaves_.size(), known_.columns());
   const auto counts = leaves_.rows().entries();
   for (size_t e = 0; e < moves.entries().size(); ++e) {
     moves.entries()[e] = counts[2 * e] - counts[(2 * e) + 1];
   }
   basis.add(moves, control);
   leaves_.clear();
-  if (cuts_ == 0 || degree_ == max_degree_) return State::kComplete;
+  if (cuts_ == 0 || degree_ >= max_degree_) return State::kComplete;
   if (degree_ == Grower::kMostDegree) return State::kGaveUp;
 
   const uint64_t size = tree_.visited() - start_;
@@ -94,6 +93,14 @@ GrowthPasses::State GrowthPasses::proceed(SymmetricBasis& basis, Control& contro
   return State::kSearching;
 }
 
+void GrowthPasses::restart() {
+  tree_.clear();
+  tree_.add({});
+  start_ = tree_.visited();
+  cut_.clear();
+  cuts_ = 0;
+}
+
 void GrowthPasses::write(Writer& out, uint64_t loan) const {
   out.put(degree_, step_, known_, images_, start_, last_size_);
   if (loan == kNoLoan) {
@@ -109,7 +116,7 @@ void GrowthPasses::read(Reader& in, uint64_t loan) {
   step_ = in.get<int>();
   Reader::require(degree_ >= 0 && degree_ <= Grower::kMostDegree && step_ > 0 &&
                   step_ <= Grower::kMostDegree);
-  const Matrix<int8_t> known = std::exchange(known_, in.matrix<int8_t>(group_.degree()));
+  const Matrix<int8_t> known = std::exchange(known_, in.matrix<int8_t>(known_.columns()));
   const uint64_t images = std::exchange(images_, in.get<uint64_t>());
   if (known != known_ || images != images_) index_.reset();
   if (!index_ || degree != degree_) growers_.clear();

@@ -17,7 +17,7 @@ class GrowthPasses {
   enum class State : uint8_t { kSearching, kComplete, kGaveUp };
 
   /// Only moves of up to `max_degree`, with entries up to `most`, are sought.
-  GrowthPasses(const GrowthRules& rules, const Group& group, int64_t max_degree, int64_t most);
+  GrowthPasses(const GrowthRules& rules, int64_t max_degree, int64_t most);
 
   /// Works on the pass, until it is over or until soon after `pause`.
   void work(Control& control, Deadline pause);
@@ -25,6 +25,10 @@ class GrowthPasses {
   uint64_t visited() const { return tree_.visited(); }
   /// Once idle: ends the pass, and opens the next.
   State proceed(SymmetricBasis& basis, Control& control);
+  /// The pass with this bound, which is at least 2, will be the last.
+  void end_at(int64_t degree) { max_degree_ = std::min(max_degree_, degree); }
+  /// Begins the pass again. Its leaves so far stay.
+  void restart();
 
   /// As for a TaskPool. The leaves and the cut nodes travel with the open ones, except into a loan.
   bool lend(const Loan& loan) { return tree_.lend(loan); }
@@ -38,8 +42,6 @@ class GrowthPasses {
   void note_cut(Path path);
 
   const GrowthRules& rules_;
-  const Group& group_;
-  CanonicalImage canonical_;
   int64_t max_degree_;
   int64_t most_;
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/hash_index.hpp"
+#include "base/support.hpp"
 #include "base/vectors.hpp"
 #include "lattice/kernel.hpp"
 
@@ -18,8 +19,9 @@ IntMatrix independent_rows(const IntMatrix& equations, Control& control) {
   for (size_t r = 0; r < equations.rows(); ++r) {
     control.check();
     IntVector values(solutions.rows());
-    for (size_t i = 0; i < values.size(); ++i) {
-      for (size_t p = 0; p < rows.columns(); ++p) {
+    for (size_t p = 0; p < rows.columns(); ++p) {
+      if (equations[r][p] == 0) continue;
+      for (size_t i = 0; i < values.size(); ++i) {
         values[i] = add_product(values[i], equations[r][p], solutions[i][p]);
       }
     }
@@ -31,37 +33,49 @@ IntMatrix independent_rows(const IntMatrix& equations, Control& control) {
 /// Each row once, without a common factor and with its first entry positive.
 class RowList {
  public:
-  explicit RowList(size_t columns) : rows_(columns) {}
+  explicit RowList(size_t columns) : rows_(columns), supports_(0, (columns + 63) / 64) {}
 
   bool full() const { return rows_.size() >= kMostRowsAPoint * rows().columns(); }
   const IntMatrix& rows() const { return rows_.rows(); }
 
   void add(IntVector row) {
     int64_t content = 0;
-    for (const int64_t a : row) content = std::gcd(content, stored<int16_t>(a));
+    for (const int64_t a : row) {
+      if (a != 0) content = std::gcd(content, stored<int16_t>(a));
+    }
     if (content == 0) return;
     if (*std::ranges::find_if(row, [](int64_t a) { return a != 0; }) < 0) content = -content;
-    for (int64_t& a : row) a /= content;
-    rows_.insert(row.data());
+    if (content != 1) {
+      for (int64_t& a : row) a /= content;
+    }
+    if (!rows_.insert(row.data()).second) return;
+    lengths_.push_back(std::ssize(row) - std::ranges::count(row, 0));
+    uint64_t* support = supports_.append();
+    for (size_t word = 0; word < supports_.columns(); ++word) {
+      support[word] = bits_where(64 * word, row.size(), [&](size_t p) { return row[p] != 0; });
+    }
   }
 
   void add_images(size_t r, const Group& group) {
     IntVector image(rows().columns());
-    for (size_t level = 0; level < group.depth(); ++level) {
-      const Matrix<Point>& elements = group.transversal(level).elements;
-      for (size_t i = 1; i < elements.rows() && !full(); ++i) {
-        for (size_t p = 0; p < image.size(); ++p) image[p] = rows()[r][elements[i][p]];
-        add(image);
-      }
+    for (size_t i = 0; i < group.generators().rows() && !full(); ++i) {
+      for (size_t p = 0; p < image.size(); ++p) image[p] = rows()[r][group.generators()[i][p]];
+      add(image);
     }
   }
 
   /// The sums and differences with earlier rows that are no longer than either.
   void add_combinations(size_t r) {
     IntVector sum(rows().columns());
-    const auto zeros = [&](size_t k) { return std::ranges::count(rows().row(k), 0); };
     for (size_t other = 0; other < r && !full(); ++other) {
-      const auto fewest = std::max(zeros(r), zeros(other));
+      int64_t shared = 0;
+      for (size_t word = 0; word < supports_.columns(); ++word) {
+        const uint64_t both = supports_[r][word] & supports_[other][word];
+        if (both != 0) shared += size_of(both);
+      }
+      const auto [shorter, longer] = std::minmax(lengths_[r], lengths_[other]);
+      if (2 * shared < longer) continue;
+      const auto fewest = std::ssize(sum) - shorter;
       for (const int64_t sign : {-1, 1}) {
         int64_t largest = 0;
         for (size_t p = 0; p < sum.size(); ++p) {
@@ -76,6 +90,8 @@ class RowList {
 
  private:
   RowSet<int64_t> rows_;
+  Matrix<uint64_t> supports_;
+  IntVector lengths_;  // of the supports
 };
 
 IntVector absent_points(const IntMatrix& equations) {
@@ -112,16 +128,17 @@ IntMatrix short_rows(const IntMatrix& equations, const IntVector& absent, const 
 
 Group with_both_sides(const Group& group) {
   const size_t literals = 2 * group.degree();
+  if (literals == 0) return group;
   std::vector<Point> base{group.trivial() ? Point{0} : Point(2 * group.transversal(0).orbit[0])};
   std::vector<Permutation> generators(1, Permutation(literals));
   for (size_t l = 0; l < literals; ++l) generators[0][l] = l ^ 1;
-  for (size_t level = 0; level < group.depth(); ++level) {
-    const auto& [orbit, elements] = group.transversal(level);
-    if (level > 0) base.push_back(2 * orbit[0]);
-    for (size_t i = 1; i < elements.rows(); ++i) {
-      Permutation& g = generators.emplace_back(literals);
-      for (size_t l = 0; l < literals; ++l) g[l] = (size_t{2} * elements[i][l / 2]) + (l % 2);
-    }
+  for (size_t level = 1; level < group.depth(); ++level) {
+    base.push_back(2 * group.transversal(level).orbit[0]);
+  }
+  for (size_t i = 0; i < group.generators().rows(); ++i) {
+    Permutation& g = generators.emplace_back(literals);
+    for (size_t l = 0; l < literals; ++l)
+      g[l] = (size_t{2} * group.generators()[i][l / 2]) + (l % 2);
   }
   return {literals, base, generators};
 }
@@ -132,10 +149,10 @@ GrowthRules::GrowthRules(const IntMatrix& equations, const Group& group, Control
       absent(absent_points(equations)),
       rows(short_rows(equations, absent, group, control)),
       independent(independent_rows(rows, control)),
+      on_points(group),
       on_literals(with_both_sides(group)),
       terms(literals),
-      menders(2 * rows.rows(), words),
-      family(rows.rows(), -1) {
+      menders(2 * rows.rows(), words) {
   std::vector<IntVector> covered;
   for (size_t r = 0; r < rows.rows(); ++r) {
     const auto row = rows.row(r);
@@ -145,6 +162,7 @@ GrowthRules::GrowthRules(const IntMatrix& equations, const Group& group, Control
       terms[l].push_back({.row = static_cast<uint32_t>(r), .coefficient = coefficient});
       menders[(2 * r) + (coefficient < 0 ? 1 : 0)][l / 64] |= literal_bit(l);
     }
+    if (std::ranges::min(row) >= 0) rows_of_one_sign.push_back(r);
     if (std::ranges::any_of(row, [](int64_t a) { return a != 0 && a != 1; })) continue;
     const auto disjoint = [&](const IntVector& points) {
       return std::inner_product(row.begin(), row.end(), points.begin(), int64_t{0}) == 0;
@@ -152,9 +170,9 @@ GrowthRules::GrowthRules(const IntMatrix& equations, const Group& group, Control
     const size_t own = std::ranges::find_if(covered, disjoint) - covered.begin();
     if (own == covered.size()) covered.emplace_back(row.size());
     for (size_t p = 0; p < row.size(); ++p) covered[own][p] += row[p];
-    family[r] = static_cast<int32_t>(own);
+    families.resize(covered.size());
+    families[own].push_back(r);
   }
-  families = covered.size();
 }
 
 }  // namespace orthofrac

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/control.hpp"
-#include "symmetry/group.hpp"
+#include "symmetry/stabiliser_tree.hpp"
 
 namespace orthofrac {
 
@@ -26,13 +26,14 @@ struct GrowthRules {
   IntMatrix rows;
   /// Some of them, which imply the others.
   IntMatrix independent;
-  Group on_literals;
+  StabiliserTree on_points;
+  StabiliserTree on_literals;
   std::vector<std::vector<Term>> terms;  // for each literal
   /// Row 2r has the literals that raise row r, and row 2r + 1 those that lower it.
   Matrix<uint64_t> menders;
-  /// The rows of a family are 0/1, with disjoint supports. -1 for none.
-  std::vector<int32_t> family;
-  size_t families = 0;
+  std::vector<uint32_t> rows_of_one_sign;
+  /// The rows of a family are 0/1, with disjoint supports.
+  std::vector<std::vector<uint32_t>> families;
 };
 
 /// The group on the literals, with the exchange of the two sides.

@@ -3,10 +3,16 @@
 #include "base/columns.hpp"
 #include "lattice/kernel.hpp"
 #include "lattice/positive.hpp"
-#include "markov/buchberger.hpp"
+#include "markov/even_weights.hpp"
 #include "markov/minimise.hpp"
 
 namespace orthofrac {
+namespace {
+
+/// Each part of a column is set up anew, and so works for at least this many times as long as that.
+constexpr double kLiftingPerSetUp = 30;
+
+}  // namespace
 
 MarkovLifting::MarkovLifting(const Matrix<BigInt>& basis, std::vector<size_t> bounded,
                              std::vector<Limit> limits, Control& control)
@@ -98,29 +104,45 @@ void MarkovLifting::transform(size_t next, Change change) {
   }
 }
 
-void MarkovLifting::step(Control& control) {
+void MarkovLifting::step(Control& control, Deadline pause) {
   if (untried_ > 0) {
     choose_closing_column(control);
     return;
   }
   control.report("lifting columns", lifted_.size(), lifted_.size() + left_.size());
-  const std::vector<BigInt> weights = grading(lifted_, control);
+  const Deadline start = control.check();
+  if (completion_.taken == 0) {
+    // The nearer the weights are to equal, the fewer and larger are the batches of moves.
+    auto even = even_weights(select_columns(basis_, lifted_));
+    weights_ = even ? std::move(*even) : grading(lifted_, control);
+  }
   if (left_.empty()) {
     transform(extra_, [&]<class T>(Matrix<T> moves) {
       moves.filter([limits = local_limits()](const T* move) { return within(limits, move); });
-      return minimal_moves(moves, Grading<T>(weights), control);
+      return minimal_moves(moves, Grading<T>(weights_), control);
     });
     finished_ = true;
     return;
   }
-  const size_t column = std::visit([&](const auto& moves) { return choose_next(moves); }, moves_);
-  transform(column, [&]<class T>(const Matrix<T>& moves) {
-    return groebner_basis(moves, Grading<T>(weights), local_limits(), control);
+  if (completion_.taken == 0) {
+    next_ = std::visit([&](const auto& moves) { return choose_next(moves); }, moves_);
+  }
+  Completion completion = completion_;
+  transform(next_, [&]<class T>(const Matrix<T>& moves) {
+    if (pause > start) pause = std::max(pause, after(kLiftingPerSetUp * seconds_since(start)));
+    return groebner_basis(moves, completion, Grading<T>(weights_), local_limits(), control, pause);
   });
-  lifted_.push_back(column);
-  std::erase(left_, column);
-  std::erase(closing_, column);
+  completion_ = completion;
+  if (completion_.paired < move_count()) return;
+  completion_ = {};
+  lifted_.push_back(next_);
+  std::erase(left_, next_);
+  std::erase(closing_, next_);
   if (closing_.empty()) std::erase(lifted_, extra_);
+}
+
+size_t MarkovLifting::move_count() const {
+  return std::visit([](const auto& moves) { return moves.rows(); }, moves_);
 }
 
 IntMatrix MarkovLifting::moves() const {
@@ -130,9 +152,10 @@ IntMatrix MarkovLifting::moves() const {
 void MarkovLifting::write(Writer& out) const {
   out.put(lifted_, left_, closing_, untried_, static_cast<size_t>(finished_), moves_.index());
   std::visit([&](const auto& moves) { out.put(moves); }, moves_);
+  out.put(completion_.taken, completion_.paired, next_, weights_);
 }
 
-void MarkovLifting::read(Reader& in) {
+void MarkovLifting::read(Reader& in, bool between_columns) {
   for (std::vector<size_t>* columns : {&lifted_, &left_, &closing_}) {
     *columns = in.get<std::vector<size_t>>();
     Reader::require(std::ranges::all_of(*columns, [&](size_t j) { return j <= extra_; }));
@@ -144,6 +167,15 @@ void MarkovLifting::read(Reader& in) {
   if (width == 0) moves_ = in.matrix<int8_t>(extra_ + 1);
   if (width == 1) moves_ = in.matrix<int64_t>(extra_ + 1);
   if (width == 2) moves_ = in.matrix<BigInt>(extra_ + 1);
+  completion_ = {};
+  if (between_columns) return;
+  completion_.taken = in.below(move_count() + 1);
+  completion_.paired = in.below(completion_.taken + 1);
+  next_ = in.below(extra_ + 1);
+  weights_ = in.get<std::vector<BigInt>>();
+  if (completion_.taken == 0) return;
+  Reader::require(std::ranges::count(left_, next_) == 1 && weights_.size() == lifted_.size() &&
+                  std::ranges::min(weights_) > 0);
 }
 
 }  // namespace orthofrac

@@ -4,7 +4,7 @@
 
 #include "base/archive.hpp"
 #include "base/control.hpp"
-#include "markov/grading.hpp"
+#include "markov/buchberger.hpp"
 
 namespace orthofrac {
 
@@ -22,13 +22,15 @@ class MarkovLifting {
                 Control& control);
 
   bool finished() const { return finished_; }
-  /// Does one of the steps. If it throws, nothing has changed.
-  void step(Control& control);
+  /// Does one of the steps, or a part of it if the `pause` comes. If it throws, nothing has
+  /// changed.
+  void step(Control& control, Deadline pause);
   /// Once finished. Throws Overflow if they do not fit in int64.
   IntMatrix moves() const;
 
   void write(Writer& out) const;
-  void read(Reader& in);
+  /// A state that was saved `between_columns` ends after the moves.
+  void read(Reader& in, bool between_columns);
 
  private:
   std::vector<BigInt> grading(const std::vector<size_t>& columns, Control& control) const;
@@ -36,6 +38,7 @@ class MarkovLifting {
   template <class T>
   size_t choose_next(const Matrix<T>& moves) const;
   std::vector<Limit> local_limits() const;
+  size_t move_count() const;
   template <class Change>
   void transform(size_t next, Change change);
 
@@ -47,6 +50,10 @@ class MarkovLifting {
   std::vector<size_t> closing_;  // those left that must be lifted before the extra column goes
   size_t untried_ = 0;           // the leading ones of those, which may yet prove needless
   std::variant<Matrix<int8_t>, IntMatrix, Matrix<BigInt>> moves_;
+  // Once a move has been taken: the column that is being lifted, and the grading of those before.
+  size_t next_ = 0;
+  std::vector<BigInt> weights_;
+  Completion completion_;
   bool finished_ = false;
 };
 

@@ -4,6 +4,8 @@
 #include <map>
 #include <set>
 
+#include "base/disjoint_sets.hpp"
+#include "base/hash_index.hpp"
 #include "base/vectors.hpp"
 #include "markov/divisor_index.hpp"
 
@@ -20,34 +22,29 @@ class Minimiser {
 
   /// Takes the moves of the next degree.
   void add_degree(const Matrix<T>& moves, const std::vector<size_t>& rows) {
-    std::vector<std::array<Monomial, 2>> ends(rows.size());
-    control_.for_each(rows.size(), [&](size_t i, size_t) { ends[i] = components(moves[rows[i]]); });
-    std::map<Monomial, Monomial> joined;
-    const auto root = [&](Monomial m) {
-      for (auto next = joined.find(m); next != joined.end(); next = joined.find(m))
-        m = next->second;
-      return m;
-    };
-    std::vector<Monomial> added;
-    for (size_t i = 0; i < rows.size(); ++i) {
-      if (ends[i][0].empty()) continue;
-      if (i % 1024 == 0) control_.check();
-      const Monomial a = root(ends[i][0]);
-      const Monomial b = root(ends[i][1]);
-      if (a == b) continue;
-      joined[std::max(a, b)] = std::min(a, b);
-      kept_.append(moves[rows[i]]);
-      added.emplace_back(moves[rows[i]], moves[rows[i]] + k_);
-      added.push_back(added.back());
-      negate(added.back().data(), k_);
-    }
-    std::ranges::sort(added, [](const Monomial& a, const Monomial& b) {
-      return std::ranges::lexicographical_compare(
-          a, b, [](const T& x, const T& y) { return (x > 0) > (y > 0); });
+    index_kept();
+    std::vector<Monomial> ends(2 * rows.size());
+    std::vector<uint64_t> hashes(ends.size());
+    control_.for_each(rows.size(), [&](size_t i, size_t) {
+      size_t end = 2 * i;
+      for (Monomial& least : components(moves[rows[i]])) {
+        hashes[end] = scramble(linear_hash(least.size(), [&](size_t j) { return least[j]; }));
+        ends[end++] = std::move(least);
+      }
     });
-    for (const Monomial& move : added) {
-      signed_.append(move.data());
-      sides_.append([&](size_t j) { return positive_part(move[j]); });
+    HashIndex first_ends;
+    const auto component = [&](size_t end) -> size_t {
+      const uint32_t first =
+          first_ends.find(hashes[end], [&](size_t other) { return ends[other] == ends[end]; });
+      if (first != HashIndex::kAbsent) return first;
+      first_ends.insert(hashes[end], end);
+      return end;
+    };
+    DisjointSets<uint32_t> joined(ends.size());
+    for (size_t i = 0; i < rows.size(); ++i) {
+      if (i % 1024 == 0) control_.check();
+      if (ends[2 * i].empty()) continue;
+      if (joined.join(component(2 * i), component((2 * i) + 1))) kept_.append(moves[rows[i]]);
     }
   }
 
@@ -60,6 +57,22 @@ class Minimiser {
     std::vector<const Monomial*> queue;
     size_t next = 0;
   };
+
+  /// Indexes both sides of the moves that were kept last, in the order of their supports.
+  void index_kept() {
+    std::vector<std::pair<uint64_t, size_t>> order;
+    for (size_t i = signed_.rows() / 2; i < kept_.rows(); ++i) {
+      const T* move = kept_[i];
+      order.emplace_back(bits_where(0, k_, [&](size_t j) { return move[j] > 0; }), 2 * i);
+      order.emplace_back(bits_where(0, k_, [&](size_t j) { return move[j] < 0; }), (2 * i) + 1);
+    }
+    std::ranges::sort(order);
+    for (const auto& [support, side] : order) {
+      signed_.append(kept_[side / 2]);
+      if (side % 2 == 1) negate(signed_[signed_.rows() - 1], k_);
+    }
+    sides_.extend(signed_);
+  }
 
   /// The least point in the component of each end of a move; nothing if it is one component.
   std::array<Monomial, 2> components(const T* move) const {
@@ -82,6 +95,7 @@ class Minimiser {
     }
     DivisorIndex::Query query;
     const size_t end = signed_.rows();
+    const Kernels& kernels = control_.kernels();
     for (int8_t side = 0, idle = 0; idle < 2; side ^= 1) {
       Side& own = sides[side];
       idle = own.next == own.queue.size() ? idle + 1 : 0;
@@ -92,9 +106,9 @@ class Minimiser {
                                 "a fiber", "use engine='4ti2'");
       }
       const Monomial& from = *own.queue[own.next++];
-      sides_.prepare(query, [&](size_t j) { return from[j]; });
-      for (size_t i = 0; (i = sides_.next(query, i, end, control_.kernels())) < end; ++i) {
-        if (!std::equal(from.begin(), from.end(), signed_[i], std::greater_equal<>())) continue;
+      const auto exponent = [entries = from.data()](size_t j) { return entries[j]; };
+      sides_.prepare(query, exponent);
+      for (size_t i = 0; (i = sides_.next(query, exponent, signed_, i, end, kernels)) < end; ++i) {
         subtract(point.data(), from.data(), signed_[i], k_);
         if (!reach(side, point)) return {};
       }

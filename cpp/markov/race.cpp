@@ -1,5 +1,7 @@
 #include "markov/race.hpp"
 
+#include <map>
+
 #include "lattice/kernel.hpp"
 #include "markov/ray.hpp"
 #include "symmetry/lattice_group.hpp"
@@ -10,11 +12,25 @@ namespace {
 /// Below either, the lifting is done before the growth has gained anything.
 constexpr size_t kLeastRank = 10;
 constexpr int64_t kLeastOrder = 8;
-/// From this order on, the growth gets more of the time.
+/// Below this rank, the growth tends to end at once or lose, so the lifting starts with more of the
+/// time. From it and this order on, the growth does.
+constexpr size_t kRankThatLeads = 16;
 constexpr int64_t kOrderThatLeads = 100;
 constexpr double kLead = 3;
-constexpr double kFirstAllowance = 0.01;  // seconds
+/// The lifting pairs its moves, so those that the growth has found show how long it must take at
+/// least. The growth leads until it has had that time and its start, and then falls behind.
+constexpr double kSecondsAPair = 2e-9;
+constexpr double kSecondsALead = 0.02;
+constexpr double kLeastLead = 0.2;
+constexpr double kMostLead = 12;
+/// A lifting that has taken long seldom ends, so the growth regains its first lead, by one in this
+/// many of the lifting's seconds.
+constexpr double kSecondsToRegain = 10;
+constexpr double kFirstTurn = 0.01;  // seconds
 constexpr double kLongestTurn = 0.25;
+/// The form of a saved state. In form 0 the lifting stands between two columns, and the growth's
+/// paths count the children of a node in another order, so its pass must begin again.
+constexpr size_t kRaceForm = 1;
 
 std::vector<Limit> limits_of(const MoveSystem& system) {
   const size_t n = system.rows.columns();
@@ -36,35 +52,54 @@ std::vector<Limit> limits_of(const MoveSystem& system) {
   return limits;
 }
 
+/// For each column, how many before it are equal to it. Exchanging such twins changes no move, and
+/// would only lengthen the group's chain.
+IntVector places_among_twins(const IntMatrix& basis) {
+  std::map<IntVector, int64_t> seen;
+  IntVector places;
+  for (size_t j = 0; j < basis.columns(); ++j) {
+    IntVector column(basis.rows());
+    for (size_t i = 0; i < column.size(); ++i) column[i] = basis[i][j];
+    places.push_back(seen[column]++);
+  }
+  return places;
+}
+
 }  // namespace
 
 MarkovRace::Symmetric::Symmetric(const MoveSystem& system, const Group& group, Control& control)
     : rules(system.rows, group, control),
-      basis(rules, group),
-      passes(rules, group, system.max_degree, system.most) {}
+      basis(rules),
+      passes(rules, system.max_degree, system.most) {}
 
 MarkovRace::MarkovRace(MoveSystem system, const std::optional<Group>& group,
                        std::optional<Entrant> only, Control& control)
     : system_(std::move(system)),
       group_(group.value_or(Group(system_.rows.columns()))),
-      allowance_(kFirstAllowance) {
+      least_lead_(kLeastLead),
+      turn_(kFirstTurn) {
   const size_t n = system_.rows.columns();
   try {
     if (!system_.generate && system_.targets.empty() && n > 0 && (group || only != kLifting)) {
       const IntMatrix basis = kernel<int64_t>(system_.rows, {}, control);
       IntMatrix ones(1, n);
       std::fill_n(ones[0], n, 1);
-      const bool wanted = group || only == kGrowth;
+      // The lifting can apply a bound on the degree only in its last step.
+      const bool shallow = system_.max_degree != kUnbounded;
+      const bool wanted = group || only == kGrowth || shallow;
       if ((wanted || basis.rows() >= kLeastRank) && solves(ones, basis, control)) {
-        if (!group) group_ = lattice_group(system_.rows, basis, IntVector(n), {}, control);
+        if (!group)
+          group_ = lattice_group(system_.rows, basis, places_among_twins(basis), {}, control);
         if (wanted || group_.order() >= kLeastOrder) {
           symmetric_ = std::make_unique<Symmetric>(system_, group_, control);
         }
-        if (basis.rows() < kLeastRank || group_.order() < kLeastOrder) {
-          lead_ = 1 / kLead;
+        if (basis.rows() < kRankThatLeads || group_.order() < kLeastOrder) {
+          lead_ = shallow ? 1 : 1 / kLead;
         } else if (group_.order() >= kOrderThatLeads) {
           lead_ = kLead;
         }
+        // Under a bound, the lifting passes through many more moves than are wanted.
+        if (shallow || system_.most != kUnbounded) least_lead_ = lead_;
       }
     }
   } catch (const Overflow&) {
@@ -76,6 +111,12 @@ MarkovRace::MarkovRace(MoveSystem system, const std::optional<Group>& group,
   if (!running_[kGrowth] && !running_[kLifting]) {
     throw std::domain_error("the growth does not apply to this system");
   }
+}
+
+void MarkovRace::end_at(int64_t degree) {
+  if (!symmetric_) return;
+  symmetric_->passes.end_at(degree);
+  lead_ = least_lead_ = std::max(lead_, 1.0);
 }
 
 MarkovLifting& MarkovRace::lifting(Control& control) {
@@ -90,23 +131,30 @@ MarkovLifting& MarkovRace::lifting(Control& control) {
 
 bool MarkovRace::is_the_liftings_turn() const {
   if (!running_[kGrowth] || !running_[kLifting]) return running_[kLifting];
-  return lead_ * (spent_[kLifting] + allowance_) <= spent_[kGrowth];
+  const double found = symmetric_->basis.size().to_double();
+  const double due = (kSecondsALead * lead_) + (kSecondsAPair * found * found);
+  const double least = std::clamp(spent_[kLifting] / kSecondsToRegain, least_lead_, lead_);
+  const double lead = std::clamp(due / (spent_[kGrowth] + kFirstTurn), least, kMostLead);
+  return lead * (spent_[kLifting] + turn_) <= spent_[kGrowth];
 }
 
-/// A step cannot be paused. Beside the growth it has an allowance, and is tried again with more if
-/// that does not do.
+/// Some of the lifting's work cannot be paused. Beside the growth, that is cut off if it runs far
+/// past the turn, and is tried again in a longer one.
 void MarkovRace::lift(Control& control, Deadline pause) {
-  const auto step = [&] {
-    if (MarkovLifting& own = lifting(control); !own.finished()) own.step(control);
+  const auto steps = [&] {
+    for (MarkovLifting& own = lifting(control); !own.finished();) {
+      own.step(control, pause);
+      if (control.check() >= pause) break;
+    }
   };
   const Deadline start = control.check();
   if (!running_[kGrowth]) {
-    step();
-    while (!lifting_->finished() && control.check() < pause) step();
+    steps();
   } else {
+    pause = std::min(pause, after(turn_));
     try {
-      if (!control.attempt(allowance_, step))
-        allowance_ = 3 * std::max(seconds_since(start), allowance_);
+      if (!control.attempt(3 * turn_, steps)) turn_ = std::max(seconds_since(start), 3 * turn_);
+      turn_ = std::max(turn_, spent_[kLifting] / 6);
     } catch (const TooLarge&) {
       running_[kLifting] = false;
     }
@@ -136,7 +184,7 @@ void MarkovRace::advance(Control& control, Deadline pause) {
       continue;
     }
     const Deadline start = control.check();
-    const double turn = std::clamp(spent_[kGrowth] / 4, kFirstAllowance, kLongestTurn);
+    const double turn = std::clamp(spent_[kGrowth] / 4, kFirstTurn, kLongestTurn);
     symmetric_->passes.work(control, std::min(pause, after(turn)));
     end_passes(control);
     spent_[kGrowth] += seconds_since(start);
@@ -144,19 +192,22 @@ void MarkovRace::advance(Control& control, Deadline pause) {
 }
 
 void MarkovRace::write_lifting(Writer& out) const {
-  out.put(static_cast<size_t>(running_[kGrowth]), static_cast<size_t>(running_[kLifting]),
-          microseconds(spent_[kLifting]), microseconds(allowance_),
-          static_cast<size_t>(lifting_ != nullptr));
+  out.put((2 * kRaceForm) + static_cast<size_t>(running_[kGrowth]),
+          static_cast<size_t>(running_[kLifting]), microseconds(spent_[kLifting]),
+          microseconds(turn_), static_cast<size_t>(lifting_ != nullptr));
   if (lifting_) lifting_->write(out);
 }
 
-void MarkovRace::read_lifting(Reader& in, Control& control) {
-  for (bool& running : running_) running = in.below(2) == 1;
+size_t MarkovRace::read_lifting(Reader& in, Control& control) {
+  const size_t first = in.below(2 * (kRaceForm + 1));
+  const size_t form = first / 2;
+  running_ = {first % 2 == 1, in.below(2) == 1};
   Reader::require(running_[kGrowth] ? symmetric_ != nullptr : running_[kLifting]);
   spent_[kLifting] = read_seconds(in);
-  allowance_ = read_seconds(in);
-  if (in.below(2) == 1) lifting(control).read(in);
+  turn_ = read_seconds(in);
+  if (in.below(2) == 1) lifting(control).read(in, form == 0);
   winner_ = lifting_ && lifting_->finished() ? std::optional(kLifting) : std::nullopt;
+  return form;
 }
 
 void MarkovRace::save(Writer& out) const {
@@ -169,7 +220,7 @@ void MarkovRace::save(Writer& out) const {
 }
 
 void MarkovRace::load(Reader& in, Control& control) {
-  read_lifting(in, control);
+  const size_t form = read_lifting(in, control);
   if (in.below(2) == 0) symmetric_.reset();  // there was no memory for the group
   if (!symmetric_) return;
   if (in.below(2) == 1) winner_ = kGrowth;
@@ -178,6 +229,7 @@ void MarkovRace::load(Reader& in, Control& control) {
   Reader::require(solves(system_.rows, found, control));
   symmetric_->basis.add(found, control);
   symmetric_->passes.read(in, kNoLoan);
+  if (form == 0) symmetric_->passes.restart();
 }
 
 bool MarkovRace::lend(const Loan& loan, Writer& piece, Control& control) {

@@ -41,6 +41,10 @@ class MarkovRace final : public Job {
   void take_back(uint64_t loan, Reader& outcome, Control& control) override;
   bool abandon(uint64_t loan) override;
 
+  /// For a caller who has proved that no move of a higher degree, which is at least 2, is needed.
+  /// It only saves time, so a saved state holds with or without it.
+  void end_at(int64_t degree);
+
   std::optional<Entrant> winner() const { return winner_; }
   /// Once finished: a minimal basis.
   IntMatrix moves(Control& control);
@@ -62,7 +66,8 @@ class MarkovRace final : public Job {
   void lift(Control& control, Deadline pause);
   void end_passes(Control& control);
   void write_lifting(Writer& out) const;
-  void read_lifting(Reader& in, Control& control);
+  /// Returns the form of the state.
+  size_t read_lifting(Reader& in, Control& control);
   bool is_canonical(Control& control);
 
   MoveSystem system_;
@@ -72,8 +77,9 @@ class MarkovRace final : public Job {
   IntMatrix along_ray_;
   std::array<bool, 2> running_{false, true};
   std::array<double, 2> spent_{};
-  double lead_ = 1;   // the growth's time over the lifting's
-  double allowance_;  // the seconds of the lifting's next step
+  double lead_ = 1;  // the growth's time over the lifting's, at the start
+  double least_lead_;
+  double turn_;  // the seconds of the lifting's next turn
   uint64_t lifting_loan_ = kNoLoan;
   std::optional<Entrant> winner_;
 };

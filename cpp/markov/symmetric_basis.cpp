@@ -1,25 +1,24 @@
 #include "markov/symmetric_basis.hpp"
 
 #include <numeric>
-#include <set>
 
 #include "base/disjoint_sets.hpp"
+#include "symmetry/canonical_image.hpp"
 #include "symmetry/orbits.hpp"
+#include "symmetry/placements.hpp"
 
 namespace orthofrac {
 namespace {
-
-constexpr int64_t kByte = 256;
 
 /// The canonical image of `a` - `b`, which have disjoint supports, in either sign; and the size of
 /// its orbit.
 std::pair<IntVector, BigInt> canonical_difference(std::span<const int64_t> a,
                                                   std::span<const int64_t> b,
-                                                  const CanonicalImage& on_literals,
+                                                  const StabiliserTree& on_literals,
                                                   Control& control) {
   IntVector literals;
   for (size_t p = 0; p < a.size(); ++p) literals.insert(literals.end(), {a[p], b[p]});
-  const BigInt size = on_literals.apply(literals, control) / 2;
+  const BigInt size = canonical_image(on_literals, literals, control) / 2;
   IntVector difference(a.size());
   for (size_t p = 0; p < a.size(); ++p) difference[p] = literals[2 * p] - literals[(2 * p) + 1];
   return {std::move(difference), size};
@@ -31,22 +30,24 @@ IntVector side_of(std::span<const int64_t> move, int64_t sign) {
   return side;
 }
 
-/// The images, in the sign that makes the first entry positive.
-template <class T>
-Matrix<T> signed_images(const T* move, const Group& group, Control& control) {
-  OrbitUnion<T> orbit(group, control);
-  orbit.add_both_signs(move);
-  Matrix<T> images = std::move(orbit).rows();
-  images.filter([n = images.columns()](const T* image) {
-    return *std::find_if(image, image + n, [](T x) { return x != 0; }) > 0;
-  });
-  return images;
+/// Writes the images of the `tree` in each image of the fiber whose points have this `sum`.
+void write_images(const IntVector& sum, const std::vector<IntVector>& tree, const Placements& group,
+                  int64_t* out, Control& control) {
+  const Matrix<Point> places = group.of(sum, control);
+  const auto support = places.row(0);
+  for (size_t i = 0; i < places.rows(); ++i) {
+    if (i % 1024 == 0) control.check();
+    for (const IntVector& move : tree) {
+      for (size_t k = 0; k < support.size(); ++k) out[places[i][k]] = move[support[k]];
+      out += sum.size();
+    }
+  }
 }
 
 }  // namespace
 
 MoveOrbits orbits_of(const IntMatrix& moves, const Group& group, Control& control) {
-  const CanonicalImage on_literals(with_both_sides(group));
+  const StabiliserTree on_literals(with_both_sides(group));
   OrbitUnion<int64_t> listed(group, control);
   MoveOrbits orbits{.representatives = {0, moves.columns()}, .sizes = {}};
   for (size_t i = 0; i < moves.rows(); ++i) {
@@ -61,8 +62,8 @@ MoveOrbits orbits_of(const IntMatrix& moves, const Group& group, Control& contro
   return orbits;
 }
 
-SymmetricBasis::SymmetricBasis(const GrowthRules& rules, const Group& group)
-    : rules_(rules), group_(group), on_points_(group), on_literals_(rules.on_literals) {}
+SymmetricBasis::SymmetricBasis(const GrowthRules& rules)
+    : rules_(rules), group_(rules.on_points.root()->group) {}
 
 void SymmetricBasis::add(const IntMatrix& moves, Control& control) {
   std::mutex mutex;
@@ -79,7 +80,7 @@ void SymmetricBasis::add(const IntMatrix& moves, Control& control) {
     for (size_t e = 0; e < parts->sums.entries().size(); ++e) {
       fiber.second[e % side.size()] += parts->sums.entries()[e];
     }
-    const BigInt images = on_points_.apply(fiber.second, control);
+    const BigInt images = canonical_image(rules_.on_points, fiber.second, control);
     std::unique_lock lock(mutex);
     if (fibers_.contains(fiber) || fresh.contains(fiber)) return;
     Moves& own = fresh[fiber];
@@ -87,6 +88,7 @@ void SymmetricBasis::add(const IntMatrix& moves, Control& control) {
     const auto canonical = fiber_parts(rules_, fiber.second, parts->size, std::nullopt, control);
     if (canonical) own = join(*canonical, images, control);
   });
+  for (const auto& [fiber, own] : fresh) size_ += own.size();
   fibers_.merge(fresh);
 }
 
@@ -99,27 +101,31 @@ SymmetricBasis::Moves SymmetricBasis::join(const FiberParts& parts, const BigInt
     for (size_t b = a + 1; b < count; ++b) {
       control.check();
       const auto pair =
-          canonical_difference(parts.sums.row(a), parts.sums.row(b), on_literals_, control);
+          canonical_difference(parts.sums.row(a), parts.sums.row(b), rules_.on_literals, control);
       alike[pair.first].emplace_back(a, b);
     }
   }
+  const auto between = [&](size_t a, size_t b) {
+    IntVector move(parts.greatest.columns());
+    subtract(move.data(), parts.greatest[a], parts.greatest[b], move.size());
+    return move;
+  };
   Moves moves;
+  moves.fibers = fibers;
   DisjointSets<size_t> joined;
   for (const auto& [key, pairs] : alike) {
-    const auto joins = [&](const auto& pair) { return joined.join(pair.first, pair.second); };
+    const size_t before = moves.tree.size();
+    for (const auto& [a, b] : pairs) {
+      if (joined.join(a, b)) moves.tree.push_back(between(a, b));
+    }
     const auto [a, b] = pairs[0];
-    if (std::ranges::count_if(pairs, joins) == 0) {
-      std::ranges::transform(parts.greatest.row(a), parts.greatest.row(b),
-                             std::back_inserter(moves.spare.emplace_back()), std::minus<>());
+    if (moves.tree.size() == before) {
+      moves.spare.push_back(between(a, b));
       continue;
     }
     Orbit& orbit = moves.orbits.emplace_back();
-    std::tie(orbit.move, orbit.size) =
-        canonical_difference(parts.greatest.row(a), parts.greatest.row(b), on_literals_, control);
-    for (size_t p = 0; p < key.size() && (count > 2 || orbit.size != fibers); ++p) {
-      orbit.in_parts.push_back((kByte * (parts.sums[a][p] - parts.sums[b][p])) +
-                               parts.greatest[a][p] - parts.greatest[b][p]);
-    }
+    std::tie(orbit.move, orbit.size) = canonical_difference(
+        parts.greatest.row(a), parts.greatest.row(b), rules_.on_literals, control);
   }
   return moves;
 }
@@ -144,45 +150,30 @@ IntMatrix SymmetricBasis::moves_between_parts() const {
   return moves;
 }
 
-void SymmetricBasis::append_spanning(const std::vector<Orbit>& orbits, IntMatrix& moves,
-                                     Control& control) const {
-  const size_t n = group_.degree();
-  RowSet<int64_t> parts(n);
-  DisjointSets<size_t> joined;
-  IntVector sum(n);
-  for (const Orbit& orbit : orbits) {
-    const IntMatrix images = signed_images(orbit.in_parts.data(), group_, control);
-    for (size_t i = 0; i < images.rows(); ++i) {
-      if (i % 1024 == 0) control.check();
-      const auto part = [&](int64_t sign) {
-        for (size_t p = 0; p < n; ++p) sum[p] = positive_part(sign * images[i][p]) / kByte;
-        return parts.insert(sum.data()).first;
-      };
-      if (const size_t a = part(1); !joined.join(a, part(-1))) continue;
-      std::transform(images[i], images[i + 1], moves.append(), [](int64_t x) { return x % kByte; });
-    }
-  }
-}
-
 IntMatrix SymmetricBasis::minimal_moves(Control& control) const {
   const size_t n = group_.degree();
-  const std::vector<BigInt> sizes = orbits().sizes;
-  const BigInt most = std::accumulate(sizes.begin(), sizes.end(), BigInt(0));
-  control.require_memory(most.to_double() * 16 * static_cast<double>(n),
-                         ("the basis of up to " + most.to_string() + " moves").c_str(),
-                         "markov_orbits gives one move of each orbit");
-  IntMatrix moves(0, n);
-  moves.reserve(most.to_int64());
-  for (const auto& [fiber, own] : fibers_) {
-    control.report("listing orbits", moves.rows());
-    const std::vector<Orbit>& orbits = own.orbits;
-    if (orbits[0].in_parts.empty()) {
-      const std::vector<int8_t> move(orbits[0].move.begin(), orbits[0].move.end());
-      moves.append(converted<int64_t>(signed_images(move.data(), group_, control)));
-    } else {
-      append_spanning(orbits, moves, control);
-    }
+  std::vector<std::pair<decltype(fibers_)::const_pointer, BigInt>> starts;
+  BigInt count = 0;
+  for (const auto& own : fibers_) {
+    starts.emplace_back(&own, count);
+    count += own.second.size();
   }
+  control.require_memory(count.to_double() * 16 * static_cast<double>(n),
+                         ("the basis of " + count.to_string() + " moves").c_str(),
+                         "markov_orbits gives one move of each orbit");
+  control.report("listing orbits", 0);
+  const auto total = static_cast<size_t>(count.to_int64());
+  IntMatrix moves(0, n);
+  moves.reserve(total);
+  while (moves.rows() < total) {  // fresh gigabytes take seconds to clear
+    control.check();
+    moves.truncate(std::min(total, moves.rows() + 4096));
+  }
+  const Placements placements(group_);
+  control.for_each(starts.size(), [&](size_t i, size_t) {
+    const auto& [fiber, own] = *starts[i].first;
+    write_images(fiber.second, own.tree, placements, moves[starts[i].second.to_int64()], control);
+  });
   return moves;
 }
 

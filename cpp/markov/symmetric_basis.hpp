@@ -3,7 +3,6 @@
 #include <map>
 
 #include "markov/fiber_parts.hpp"
-#include "symmetry/canonical_image.hpp"
 
 namespace orthofrac {
 
@@ -22,7 +21,7 @@ MoveOrbits orbits_of(const IntMatrix& moves, const Group& group, Control& contro
 /// basis does not depend on which moves led to the fibers, or in which order.
 class SymmetricBasis {
  public:
-  SymmetricBasis(const GrowthRules& rules, const Group& group);
+  explicit SymmetricBasis(const GrowthRules& rules);
 
   /// Takes the fiber of each move whose ends the moves of lower degree do not join. Throws
   /// FiberTooLarge, or Overflow for a move of a high degree.
@@ -33,32 +32,34 @@ class SymmetricBasis {
   /// By increasing degree, a move for each orbit of pairs of parts. Most are spare in a basis, but
   /// each shows more points of a fiber in one step.
   IntMatrix moves_between_parts() const;
-  /// Just enough images of the orbits: one less than the parts, in each fiber.
+  /// One move less than the parts, in each fiber.
   IntMatrix minimal_moves(Control& control) const;
+  /// The number of those.
+  const BigInt& size() const { return size_; }
 
  private:
   struct Orbit {
     IntVector move;
     BigInt size;
-    /// An image of the move in the lowest byte of each entry, and above that the sum of the part
-    /// that the point belongs to. Empty if each image is the only move of its fiber.
-    IntVector in_parts;
   };
+  /// Those of one orbit of fibers.
   struct Moves {
+    BigInt fibers;
     std::vector<Orbit> orbits;
     std::vector<IntVector> spare;
+    std::vector<IntVector> tree;  // just enough to connect the canonical fiber
+
+    BigInt size() const { return fibers * std::ssize(tree); }
   };
   /// The degree, and the canonical image of the sum of the points.
   using Fiber = std::pair<int64_t, IntVector>;
 
   Moves join(const FiberParts& parts, const BigInt& fibers, Control& control) const;
-  void append_spanning(const std::vector<Orbit>& orbits, IntMatrix& moves, Control& control) const;
 
   const GrowthRules& rules_;
   const Group& group_;
-  CanonicalImage on_points_;
-  CanonicalImage on_literals_;
   std::map<Fiber, Moves> fibers_;
+  BigInt size_ = 0;
 };
 
 }  // namespace orthofrac

@@ -8,11 +8,11 @@
 namespace orthofrac {
 namespace {
 
-/// A colour for each point, and the points in order of colour.
+/// A colour for each point, and the points cell by cell, in an order that the colours decide.
 struct Colouring {
   std::vector<uint64_t> of;
   std::vector<Point> sorted;
-  size_t cells = 0;
+  size_t cells = 1;
   uint64_t signature = 0;
 };
 
@@ -42,42 +42,63 @@ class Search {
   }
 
  private:
-  static void count_cells(Colouring& c) {
-    std::ranges::sort(c.sorted, {}, [&](Point p) { return c.of[p]; });
-    c.cells = 0;
-    c.signature = 0;
-    for (size_t i = 0; i < c.sorted.size(); ++i) {
-      c.cells += static_cast<size_t>(i == 0 || c.of[c.sorted[i]] != c.of[c.sorted[i - 1]]);
-      c.signature += c.of[c.sorted[i]];
+  /// Divides each cell by the points' `marks`. Returns the points of the new cells, less a largest
+  /// one of each old cell: the edges into that follow from the others.
+  static std::vector<Point> divide(Colouring& c, const std::vector<uint64_t>& marks) {
+    const auto end_of_cell = [&](auto first, auto last) {
+      return std::find_if(first, last, [&](Point p) { return c.of[p] != c.of[*first]; });
+    };
+    std::vector<Point> fresh;
+    for (auto cell = c.sorted.begin(), end = cell; cell != c.sorted.end(); cell = end) {
+      end = end_of_cell(cell, c.sorted.end());
+      for (const Point p : std::span(cell, end)) {
+        c.of[p] = scramble(c.of[p] + marks[p]);
+        c.signature += c.of[p];
+      }
+      if (end_of_cell(cell, end) == end) continue;
+      std::ranges::sort(cell, end, {}, [&](Point p) { return c.of[p]; });
+      std::span<const Point> largest;
+      --c.cells;
+      for (auto first = cell; first != end; ++c.cells) {
+        std::span<const Point> piece(first, end_of_cell(first, end));
+        first += std::ssize(piece);
+        if (piece.size() > largest.size()) std::swap(piece, largest);
+        fresh.insert(fresh.end(), piece.begin(), piece.end());
+      }
     }
+    return fresh;
   }
 
-  void refine(Colouring& c) {
-    count_cells(c);
-    std::vector<uint64_t> next(n_);
-    for (size_t before = 0; c.cells > before && c.cells < n_;) {
+  /// Divides the cells until the edges to the `fresh` points, and to later ones, tell no more.
+  void refine(Colouring& c, std::vector<Point> fresh) {
+    std::vector<uint64_t> marks;
+    while (!fresh.empty() && c.cells < n_) {
       control_.check();
-      before = c.cells;
-      for (size_t p = 0; p < n_; ++p) {
-        next[p] = scramble(std::inner_product(c.of.begin(), c.of.end(), edges_[p], c.of[p]));
+      marks.assign(n_, 0);
+      for (const Point q : fresh) {
+        const uint64_t colour = c.of[q] | 1;
+        const uint64_t* edges = edges_[q];
+        for (size_t p = 0, n = n_; p < n; ++p) marks[p] += colour * edges[p];
       }
-      c.of.swap(next);
-      count_cells(c);
+      fresh = divide(c, marks);
     }
   }
 
   Colouring individualised(Colouring c, Point point) {
-    ++c.of[point];
-    for (size_t p = 0; p < n_; ++p) c.of[p] = scramble(c.of[p] + edges_[point][p]);
-    refine(c);
+    std::vector<uint64_t> marks(edges_[point], edges_[point] + n_);
+    ++marks[point];
+    std::vector<Point> fresh = divide(c, marks);
+    refine(c, std::move(fresh));
     return c;
   }
 
   void follow_first_path() {
     Colouring c{.of = std::vector<uint64_t>(n_), .sorted = std::vector<Point>(n_)};
     std::iota(c.sorted.begin(), c.sorted.end(), Point{0});
-    for (size_t p = 0; p < n_; ++p) c.of[p] = edges_[p][p];
-    refine(c);
+    std::vector<uint64_t> marks(n_);
+    for (size_t p = 0; p < n_; ++p) marks[p] = edges_[p][p];
+    divide(c, marks);
+    refine(c, c.sorted);
     path_.push_back(c);
     for (size_t p = 0; p < n_ && path_.back().cells < n_; ++p) {
       if (std::ranges::count(path_.back().of, path_.back().of[p]) == 1) continue;

@@ -4,21 +4,19 @@
 #include <utility>
 
 #include "base/hash_index.hpp"
-#include "symmetry/orbit_partition.hpp"
 
 namespace orthofrac {
 namespace {
 
-constexpr size_t kMostStageBytes = size_t{1} << 26;
-
-/// The entries other than 0, each with the least point of its orbit, in order.
+/// The entries other than 0, each with its point or with the least point of its orbit, in order.
 using Spread = std::vector<std::pair<Point, int64_t>>;
 
-void spread_of(const IntVector& vector, const std::vector<Point>& roots, Spread& spread) {
+/// `sparse` has a point and then its entry, for each entry other than 0.
+template <class Place>
+void spread_of(std::span<const int64_t> sparse, Place place, Spread& spread) {
   spread.clear();
-  for (size_t p = 0; p < vector.size(); ++p) {
-    if (vector[p] != 0) spread.emplace_back(roots[p], vector[p]);
-  }
+  for (size_t k = 0; k < sparse.size(); k += 2)
+    spread.emplace_back(place(sparse[k]), sparse[k + 1]);
   std::ranges::sort(spread);
 }
 
@@ -42,71 +40,55 @@ std::optional<std::pair<Point, int64_t>> rarest(const Spread& spread,
 
 }  // namespace
 
-CanonicalImage::CanonicalImage(Group group) {
-  std::vector<Point> roots = orbit_roots(group);
-  first_ = std::make_shared<Stage>(Stage{{}, std::move(group), std::move(roots), {}});
-}
-
-std::shared_ptr<CanonicalImage::Stage> CanonicalImage::after(Stage& stage, Point point) const {
-  std::unique_lock lock(mutex_);
-  if (const auto known = stage.next.find(point); known != stage.next.end()) return known->second;
-  lock.unlock();
-  auto [transversal, group] = stage.group.split(point);
-  std::vector<Point> roots = orbit_roots(group);
-  size_t bytes = transversal.elements.entries().size_bytes();
-  for (size_t level = 0; level < group.depth(); ++level) {
-    bytes += 2 * group.transversal(level).elements.entries().size_bytes();
+BigInt canonical_image(const StabiliserTree& group, IntVector& vector, Control& control) {
+  IntVector sparse;
+  for (int64_t p = 0; p < std::ssize(vector); ++p) {
+    if (vector[p] != 0) sparse.insert(sparse.end(), {p, std::exchange(vector[p], 0)});
   }
-  auto next = std::make_shared<Stage>(
-      Stage{std::move(transversal), std::move(group), std::move(roots), {}});
-  lock.lock();
-  stage.next[point] = next;
-  kept_ += bytes;
-  if (kept_ > kMostStageBytes) {
-    first_->next.clear();
-    kept_ = 0;
-  }
-  return next;
-}
-
-BigInt CanonicalImage::apply(IntVector& vector, Control& control) const {
-  const size_t n = vector.size();
-  std::shared_ptr<Stage> stage = first_;
+  if (sparse.empty()) return 1;
+  StabiliserTree::Link stage = group.root();
   // The distinct images that tie, and how many cosets of the stage's group give each.
-  RowSet<int64_t> ties(n);
-  ties.insert(vector.data());
+  RowSet<int64_t> ties(sparse.size());
+  ties.insert(sparse.data());
   std::vector<BigInt> cosets{1};
+  std::vector<int32_t> position;  // in the orbit, or -1
   Spread best;
   Spread spread;
-  spread_of(vector, stage->roots, best);
+  spread_of(sparse, [&](int64_t p) { return stage->roots[p]; }, best);
   while (const auto choice = rarest(best, stage->roots)) {
-    stage = after(*stage, choice->first);
-    const auto& [orbit, elements] = stage->transversal;
-    const IntMatrix sources = std::exchange(ties, RowSet<int64_t>(n)).rows();
+    stage = group.after(*stage, choice->first);
+    const std::vector<Point>& orbit = stage->transversal.orbit;
+    position.assign(vector.size(), -1);
+    for (int32_t i = 0; i < std::ssize(orbit); ++i) position[orbit[i]] = i;
+    const IntMatrix sources = std::exchange(ties, RowSet<int64_t>(sparse.size())).rows();
     const std::vector<BigInt> counts = std::exchange(cosets, {});
     for (size_t s = 0; s < sources.rows(); ++s) {
       if (s % 64 == 63) control.check();
-      for (size_t i = 0; i < orbit.size(); ++i) {
-        if (sources[s][orbit[i]] != choice->second) continue;
-        for (size_t p = 0; p < n; ++p) vector[p] = sources[s][elements[i][p]];
-        spread_of(vector, stage->roots, spread);
+      const auto source = sources.row(s);
+      for (size_t k = 0; k < source.size(); k += 2) {
+        if (source[k + 1] != choice->second || position[source[k]] < 0) continue;
+        const Point* moved = stage->inverses[position[source[k]]];
+        spread_of(source, [&](int64_t p) { return stage->roots[moved[p]]; }, spread);
         if (cosets.empty() || spread < best) {
           best = spread;
           ties.clear();
           cosets.clear();
         }
         if (spread != best) continue;
-        const size_t number = ties.insert(vector.data()).first;
+        spread_of(source, [&](int64_t p) { return moved[p]; }, spread);
+        sparse.clear();
+        for (const auto& [p, entry] : spread) sparse.insert(sparse.end(), {p, entry});
+        const size_t number = ties.insert(sparse.data()).first;
         cosets.resize(ties.size());
         cosets[number] += counts[s];
       }
-      control.require_memory(16.0 * static_cast<double>(ties.size() * n),
+      control.require_memory(16.0 * static_cast<double>(ties.size() * sparse.size()),
                              "finding an orbit's representative", "use fewer levels");
     }
   }
   // Each orbit has one entry now, so just one image is left, and the stage's group keeps it.
-  std::copy_n(ties.rows()[0], n, vector.begin());
-  return first_->group.order() / (cosets[0] * stage->group.order());
+  for (size_t k = 0; k < sparse.size(); k += 2) vector[sparse[k]] = sparse[k + 1];
+  return group.root()->group.order() / (cosets[0] * stage->group.order());
 }
 
 }  // namespace orthofrac

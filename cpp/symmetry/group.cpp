@@ -5,6 +5,14 @@
 
 namespace orthofrac {
 
+Matrix<Point> Transversal::inverses() const {
+  Matrix<Point> all(elements.rows(), elements.columns());
+  for (size_t i = 0; i < all.rows(); ++i) {
+    for (size_t p = 0; p < all.columns(); ++p) all[i][elements[i][p]] = static_cast<Point>(p);
+  }
+  return all;
+}
+
 Group::Group(size_t degree, std::span<const Point> base, std::span<const Permutation> generators)
     : degree_(degree) {
   std::vector<Permutation> left(generators.begin(), generators.end());
@@ -42,6 +50,11 @@ void Group::add_generator(size_t level, const Point* generator) {
   }
 }
 
+const Matrix<Point>& Group::generators() const {
+  static const Matrix<Point> kNone;
+  return trivial() ? kNone : levels_[0].generators;
+}
+
 BigInt Group::order() const {
   BigInt order = 1;
   int64_t pending = 1;
@@ -72,16 +85,14 @@ void Group::draw(Random& random, Permutation& element) const {
 
 Group Group::in_copies(size_t n, size_t copies) const {
   std::vector<Point> base;
-  std::vector<Permutation> generators;
-  for (const Level& level : levels_) {
-    const auto& [orbit, elements] = level.transversal;
-    base.push_back(orbit[0]);
-    for (size_t i = 1; i < elements.rows(); ++i) {
-      Permutation& g = generators.emplace_back(n * copies);
-      for (size_t p = 0; p < g.size(); ++p) g[p] = (p / n * n) + elements[i][p % n];
-    }
+  base.reserve(depth());
+  for (const Level& level : levels_) base.push_back(level.transversal.orbit[0]);
+  std::vector<Permutation> copied;
+  for (size_t i = 0; i < generators().rows(); ++i) {
+    Permutation& g = copied.emplace_back(n * copies);
+    for (size_t p = 0; p < g.size(); ++p) g[p] = (p / n * n) + generators()[i][p % n];
   }
-  return {n * copies, base, generators};
+  return {n * copies, base, copied};
 }
 
 /// Divides the element by the chain. If something is left, it becomes a new generator.

@@ -13,6 +13,8 @@ using Permutation = std::vector<Point>;
 struct Transversal {
   std::vector<Point> orbit;
   Matrix<Point> elements;
+
+  Matrix<Point> inverses() const;
 };
 
 /// A permutation group as a stabiliser chain. Its elements are never listed: each is one product
@@ -29,6 +31,9 @@ class Group {
   size_t depth() const { return levels_.size(); }
   bool trivial() const { return levels_.empty(); }
   const Transversal& transversal(size_t level) const { return levels_[level].transversal; }
+  /// Strong ones, for the first points of the transversals. They are far fewer than the elements of
+  /// those.
+  const Matrix<Point>& generators() const;
   BigInt order() const;
   bool moves(Point point) const;
 

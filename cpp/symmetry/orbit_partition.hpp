@@ -10,7 +10,7 @@ class OrbitPartition : public DisjointSets<Point> {
  public:
   using DisjointSets::DisjointSets;
 
-  void add(const Permutation& g) {
+  void add(std::span<const Point> g) {
     for (size_t p = 0; p < size(); ++p) join(p, g[p]);
   }
 
@@ -23,10 +23,7 @@ class OrbitPartition : public DisjointSets<Point> {
 
 inline OrbitPartition point_orbits(const Group& group) {
   OrbitPartition orbits(group.degree());
-  for (size_t level = 0; level < group.depth(); ++level) {
-    const Matrix<Point>& elements = group.transversal(level).elements;
-    for (size_t i = 1; i < elements.rows(); ++i) orbits.add({elements[i], elements[i + 1]});
-  }
+  for (size_t i = 0; i < group.generators().rows(); ++i) orbits.add(group.generators().row(i));
   return orbits;
 }
 

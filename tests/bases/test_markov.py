@@ -176,6 +176,20 @@ def test_the_engines_agree_on_random_matrices(seed, lifting_alone):
     assert len(ours) <= len(theirs)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_engines_agree_past_a_word_of_columns(seed, lifting_alone):
+    """Copies of the columns, tied to them by equations, leave the rank low."""
+    rng = np.random.default_rng(seed)
+    small, copies = rng.integers(-2, 3, (4, 14)), [50, 53, 63, 117][seed % 4]
+    small[0] = 1
+    ties = np.eye(14, dtype=int)[rng.integers(14, size=copies)]
+    matrix = np.block([[small, np.zeros((4, copies), int)], [ties, -np.eye(copies, dtype=int)]])
+    order = rng.permutation(14 + copies)
+    ours = of.markov_basis(matrix[:, order])[:, np.argsort(order)]
+    assert not (ours @ matrix.T).any()
+    assert_equivalent(small, ours[:, :14], of.markov_basis(small, engine="4ti2"))
+
+
 def test_the_basis_does_not_depend_on_the_threads():
     bases = [of.markov_basis(of.Problem("2^3 4"), threads=threads) for threads in (1, 2, 5)]
     assert np.array_equal(bases[0], bases[1])

@@ -76,7 +76,7 @@ def test_the_growth_gives_the_known_sizes(problem, count, mover):
     assert not (moves @ of.cyclotomic_matrix(problem).T).any()
 
 
-@pytest.mark.parametrize("factors", ["2^7", pytest.param("4^4", marks=pytest.mark.heavy)])
+@pytest.mark.parametrize("factors", ["2^7", "3^5", pytest.param("4^4", marks=pytest.mark.heavy)])
 def test_the_growth_ends_on_fibers_of_many_parts(factors, mover):
     """At strength 1 the basis is quadratic: a move for each pair of points, less one a fiber."""
     mover("growth")
@@ -96,6 +96,18 @@ def test_the_growth_finds_entries_above_1(seed, mover):
     theirs = of.markov_basis(matrix, engine="4ti2")
     mover("growth")
     assert degrees(of.markov_basis(matrix)) == degrees(theirs)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_growth_tells_the_copies_of_a_point_apart(seed, mover):
+    """Few columns, whose moves repeat a point several times and grow it at different depths."""
+    rng = np.random.default_rng(seed)
+    mover("growth")
+    for _ in range(10):
+        matrix = rng.integers(0, [12, 6, 4][seed % 3], (2 + seed % 3, rng.integers(6, 10)))
+        matrix[0] = 1
+        theirs = of.markov_basis(matrix, max_degree=30, engine="4ti2")
+        assert degrees(of.markov_basis(matrix, max_degree=30)) == degrees(theirs)
 
 
 @pytest.mark.heavy
@@ -171,6 +183,22 @@ def test_the_moves_up_to_a_degree(seed, name, mover):
         wanted = {degree: count for degree, count in whole.items() if degree <= most}
         assert degrees(of.markov_basis(problem, max_degree=most)) == wanted
         assert set(degrees(*of.markov_orbits(problem, max_degree=most))) == set(wanted)
+
+
+def test_low_degrees_come_without_a_group_or_the_whole_basis():
+    """The whole basis is out of reach, and the lifting would have to find it first."""
+    levels = (2, 3, 3, 4, 3)
+    rng = np.random.default_rng(0)
+    problem = of.Problem(
+        levels,
+        strength=1,
+        projections=[(0, 1), (1, 2), (2, 3), (3, 4), (0, 4), (1, 3)],
+        forbid=[dict(enumerate(rng.integers(levels).tolist())) for _ in range(12)],
+    )
+    columns = of.margins_matrix(problem, homogeneous=False).T[problem.allowed()]
+    pairs = [tuple(a + b) for a, b in itertools.combinations(columns, 2)]
+    moves = of.markov_basis(problem, max_degree=2, time_limit=60)
+    assert degrees(moves) == {2: len(pairs) - len(set(pairs))}
 
 
 def test_a_degree_needs_moves_that_keep_the_sum():

@@ -93,6 +93,18 @@ def test_resumed_moves_are_the_unbroken_ones(seed, only, path, monkeypatch):
     assert same(in_stages(call, path)[0], call())
 
 
+def test_the_lifting_is_saved_within_a_column(path, monkeypatch):
+    monkeypatch.setattr("orthofrac._bases.moves.ONLY", "lifting")
+    matrix = [[31, 47, 59, 83, 101, 127]]
+
+    def call(**options):
+        return of.markov_basis(matrix, **options)
+
+    result, turns = in_stages(call, path, growth=1)
+    assert turns > 4 * len(matrix[0])  # at most two steps for a column, if it could not pause
+    assert same(result, call())
+
+
 @pytest.mark.heavy
 @pytest.mark.parametrize("name", SOURCE)
 def test_larger_calls_resume_at_every_stage(name, path):
@@ -284,7 +296,7 @@ def test_earlier_states_do_not_pile_up(path, monkeypatch):
 
 @pytest.mark.parametrize("stored", sorted((TESTS / "checkpoints").glob("*")), ids=lambda p: p.name)
 def test_stored_checkpoints_resume(stored, path, monkeypatch):
-    """Each was saved halfway by the release that began its format version."""
+    """Each was saved halfway by the code that began its format version, or its form."""
     shutil.copy(stored, path)
     call = named(name := stored.name.split("-")[1])
     if name == "deep":  # alone, since the others' states are large by the time it begins

@@ -17,6 +17,8 @@ SOURCE = {
     "series": "of.isomorphism_series(of.Problem('2^9'), 20, **options)",
     "marked": "by_classes(of.Problem('2^5', strength=2, terms=[[1] * 5]), 24, **options)",
     "moves": "of.markov_orbits(of.Problem('4^3'), **options)",
+    "grown": "of.markov_orbits(of.Problem('3 4 5'), **options)",
+    "lifted": "of.markov_basis([[1031, 1847, 2459, 3083, 4101, 5127, 6007]], **options)",
     "sudoku": "of.isomorphism_classes(of.sudoku(2), 32, **options)",
     "slices": "of.count_designs(of.Problem('8^3'), 64, **options)",
 }
