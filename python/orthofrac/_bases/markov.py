@@ -93,7 +93,8 @@ def markov_basis(
             equations = plain_matrix(given, form)
             width = equations.shape[1]
         what = system if isinstance(system, Problem) else f"a system of {width} columns"
-        solver = Solver(worker, driver, control, lambda: f"the Markov basis of {what}")
+        problem = system if isinstance(system, Problem) and keep_size and runs is None else None
+        solver = Solver(worker, driver, control, lambda: f"the Markov basis of {what}", problem)
         with control.computing("the Markov basis", np.empty((0, width), np.int64)):
             if isinstance(system, LinearSystem):
                 moves = _system_moves(system, degree, solver)
@@ -102,12 +103,12 @@ def markov_basis(
             elif runs is not None:
                 moves = _fiber_moves(system, runs, degree, solver)
             elif keep_size:
-                moves = _restricted(system, _sized(equations, degree), None, solver)
+                moves = _restricted(system, MoveSystem.sized(equations, degree), None, solver)
             else:
                 # Without the column of λ, the full factorial is a simple move that adds everywhere.
                 free = equations if worker else cyclotomic_matrix(system)
                 moves = _restricted(system, MoveSystem(free), None, solver)
-        return in_order(_first_positive(moves))
+        return _arranged(moves)
 
 
 class MarkovOrbits(tuple[IntArray, NDArray[Any]]):
@@ -177,10 +178,10 @@ def markov_orbits(
     with Control(time_limit, threads, progress, memory_limit) as control:
         equations = basis_equations(problem, form, homogeneous=False)
         forbidden = np.flatnonzero(~problem.allowed())[:, None] == np.arange(points)
-        system = _sized(np.vstack([equations, forbidden]), _degree(max_degree))
+        system = MoveSystem.sized(np.vstack([equations, forbidden]), _degree(max_degree))
         if bound_of(problem) < UNBOUNDED:
             system = system.bounded(points, bound_of(problem))
-        solver = Solver(None, driver, control, lambda: f"the Markov orbits of {problem}")
+        solver = Solver(None, driver, control, lambda: f"the Markov orbits of {problem}", problem)
         race, complete = solver.race(system, symmetry_of(problem))
         rows = np.empty((0, points), np.int64)
         sizes: list[int] = []
@@ -205,15 +206,15 @@ def _first_positive(moves: IntArray) -> IntArray:
     return moves
 
 
+def _arranged(moves: IntArray) -> IntArray:
+    """In place, and through bytes where they do: a long list is slower to copy than to find."""
+    small = moves.size and moves.min() >= -127 and moves.max() <= 127
+    moves[:] = in_order(_first_positive(moves.astype(np.int8) if small else moves))
+    return moves
+
+
 def _degree(max_degree: int | None) -> int:
     return UNBOUNDED if max_degree is None else min(integer("max_degree", max_degree, 0), UNBOUNDED)
-
-
-def _sized(equations: IntArray, degree: int) -> MoveSystem:
-    """Cyclotomic rows alone leave the size free."""
-    return MoveSystem(
-        np.vstack([equations, np.ones(equations.shape[1], np.int64)]), max_degree=degree
-    )
 
 
 def _plain_moves(system: MoveSystem, solver: Solver) -> IntArray:
@@ -269,6 +270,10 @@ def _restricted(problem: Problem, system: MoveSystem, runs: int | None, solver: 
         found = _core.usable_moves(found, system.rows, system.targets, runs, solver.control)
     if found.shape[1] == count == len(allowed):
         return found
-    moves = np.zeros((len(found), len(allowed)), np.int64)
-    moves[:, allowed] = found[:, :count]
-    return np.compress((np.abs(moves) <= bound).all(axis=1), moves, axis=0)
+    if bound < UNBOUNDED:
+        found = np.compress((np.abs(found[:, :count]) <= bound).all(axis=1), found, axis=0)
+    if not count:
+        return np.zeros((0, len(allowed)), np.int64)
+    moves = np.take(found, np.cumsum(allowed) - 1, axis=1)
+    moves[:, ~allowed] = 0
+    return moves

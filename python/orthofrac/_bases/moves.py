@@ -1,21 +1,27 @@
 """From equations to moves: the native engine's race as a job, or 4ti2."""
 
+import contextlib
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._base.arguments import UNBOUNDED, IntArray
 from .._base.control import Control
+from .._errors import IncompleteError
 from .._jobs.drive import Driver
 from .._jobs.spec import JobSpec
+from .._problem.pieces import Pieces
 from .._problem.problem import Problem
 from .race import problem_group
 
 ONLY: str | None = None
 """The tests put in its place the name of one entrant."""
+_PIECE_SECONDS = 2.0
+"""A problem's pieces get no more, since a checkpoint does not hold that work."""
 
 
 class MoveSystem(NamedTuple):
@@ -26,6 +32,12 @@ class MoveSystem(NamedTuple):
     targets: tuple[int, ...] = ()
     max_degree: int = UNBOUNDED
     most: int = UNBOUNDED
+
+    @classmethod
+    def sized(cls, equations: IntArray, max_degree: int) -> "MoveSystem":
+        """For the moves that keep the size, which cyclotomic rows alone leave free."""
+        ones = np.ones(equations.shape[1], np.int64)
+        return cls(np.vstack([equations, ones]), max_degree=max_degree)
 
     def bounded(self, points: int, most: int) -> "MoveSystem":
         """A slack for each point turns its bound into an equation (the Lawrence lifting)."""
@@ -47,18 +59,51 @@ def _new_race(
     return _core.MarkovRace(_core.MoveSystem(*system), group, entrant, control)
 
 
-@dataclass
+def _short_race(*arguments: Any, degree: int, control: Control) -> _core.MarkovRace:
+    race = _new_race(*arguments, control=control)
+    race.end_at(degree)
+    return race
+
+
+def needed_degree(problem: Problem, max_degree: int, control: Control) -> int | None:
+    """A bound on the degree of the moves needed up to `max_degree`, if the problem's pieces soon
+    give one. docs/proofs.md has the argument."""
+    if bound_of(problem) < UNBOUNDED or len((pieces := Pieces(problem)).factors) == 1:
+        return None
+    solver, degree = Solver(None, Driver(None, None), control, str), 2
+    with (
+        control.limited(min(_PIECE_SECONDS, control.seconds_left() / 4)),
+        contextlib.suppress(IncompleteError),
+    ):
+        every = map(pieces.equations, pieces.factors)
+        for equations in {(rows.shape, rows.tobytes()): rows for rows in every}.values():
+            race, complete = solver.race(MoveSystem.sized(equations, max_degree))
+            if race is None or not complete:
+                return None
+            moves, _ = race.orbits(control)
+            degree = int(np.maximum(moves, 0).sum(axis=1).max(initial=degree))
+        return degree
+    return None
+
+
+@dataclass(frozen=True)
 class Solver:
     worker: str | None
     driver: Driver
     control: Control
     describe: Callable[[], str]
+    problem: Problem | None = None
+    """If the moves are those of all its fibers that keep the size."""
 
     def race(
         self, system: MoveSystem, symmetry: tuple[object, ...] | None = None
     ) -> tuple[_core.MarkovRace | None, bool]:
         """The race, unless a limit came before it was set up; and whether it has ended."""
-        spec = JobSpec(_new_race, (system, symmetry, ONLY), self.describe)
+        degree = None
+        if self.problem is not None and ONLY is None:
+            degree = needed_degree(self.problem, system.max_degree, self.control)
+        make = _new_race if degree is None else functools.partial(_short_race, degree=degree)
+        spec = JobSpec(make, (system, symmetry, ONLY), self.describe)
         return self.driver.drive(spec, lambda _: None, self.control)
 
     def moves(self, system: MoveSystem) -> IntArray:

@@ -17,7 +17,7 @@ JobType = TypeVar("JobType", bound=_core.Job, covariant=True)
 @dataclasses.dataclass(frozen=True)
 class JobSpec(Generic[JobType]):
     make: Callable[..., JobType]
-    """A function of a module, so that it can be pickled. It takes the arguments and `control`."""
+    """It takes the arguments and `control`, and must be fit to pickle."""
     arguments: tuple[Any, ...]
     """All that the tasks and the results depend on. Checkpoints hold a hash of their values, in
     this order and with a dataclass's fields in theirs, so none may move."""

@@ -149,10 +149,14 @@ class Problem:
     def allowed(self) -> NDArray[np.bool_]:
         """For each point, whether it may be run."""
         point_count(self.levels, "Design.satisfies checks a design without it")
-        table = np.ones(self.levels, dtype=bool)
-        for combination in self._forbid:
-            levels = dict(combination)
-            table[tuple(levels.get(j, slice(None)) for j in range(table.ndim))] = False
+        return self._allowed_on(range(len(self.levels)))
+
+    def _allowed_on(self, factors: Sequence[int]) -> NDArray[np.bool_]:
+        """For the cells of a margin, by the forbidden combinations that lie within it."""
+        table = np.ones([self.levels[j] for j in factors], dtype=bool)
+        for levels in map(dict, self._forbid):
+            if levels.keys() <= set(factors):
+                table[tuple(levels.get(j, slice(None)) for j in factors)] = False
         return table.reshape(-1)
 
     def terms(self) -> IntArray:
