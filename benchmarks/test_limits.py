@@ -100,3 +100,19 @@ def test_overrun(name, threads):
         "trials": len(trials),
         "longest overrun": Timing(max(0, *overruns)),
     }
+
+
+def longest_silence(problem, threads):
+    """A call reports when it looks at the clock, so a limit in this stretch would be overrun."""
+    reports = []
+    with pytest.raises(of.IncompleteError):
+        of.markov_basis(problem, time_limit=15, threads=threads, progress=reports.append)
+    return np.diff([report.elapsed for report in reports]).max()
+
+
+def test_worst_moment(threads):
+    problems = [P("2^2 4 5"), P("2 3^2 5"), P("3^4"), P("2 3 4^2", max_replicates=1)]
+    TABLES["Past the time limit"]["`markov_basis`, at the worst moment"] = {
+        "trials": len(problems),
+        "longest overrun": Timing(max(longest_silence(problem, threads) for problem in problems)),
+    }

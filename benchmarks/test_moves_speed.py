@@ -28,6 +28,38 @@ SYSTEMS = {
     "2^7, strength 1": (of.Problem("2^7", strength=1), 6069),
     "3^5, strength 1": (of.Problem("3^5", strength=1), 21870),
     "4^4, strength 1": (of.Problem("4^4", strength=1), 22896),
+    "20^2, strength 1": (of.Problem("20^2", strength=1), 36100),
+    "2^3 6, strength 2": (of.Problem("2^3 6"), 5196),
+    "2 3 3 4, strength 3": (of.Problem("2 3 3 4", strength=3), 19722),
+    "2^3 3^2, a cycle of five margins": (
+        of.Problem("2^3 3^2", strength=1, projections=[(i, (i + 1) % 5) for i in range(5)]),
+        2202,
+    ),
+    "2 3^3, two triangles of margins": (
+        of.Problem("2 3^3", strength=1, projections=[(0, 1), (0, 2), (0, 3), (1, 2), (2, 3)]),
+        9297,
+    ),
+    "2^2 3^2 6, strength 1, 2 points forbidden": (
+        of.Problem("2^2 3^2 6", strength=1, forbid=[dict.fromkeys(range(5), x) for x in (0, 1)]),
+        16225,
+    ),
+    "2^2 3 4, strength 2, 6 points forbidden": (
+        of.Problem("2^2 3 4", forbid=[{0: 0, 3: 0}]),
+        14238,
+    ),
+    "2 3^2 4, a cycle of four margins, 3 points forbidden": (
+        of.Problem(
+            "2 3^2 4",
+            strength=1,
+            projections=[(i, (i + 1) % 4) for i in range(4)],
+            forbid=[{0: 0, 2: 0, 3: 0}],
+        ),
+        7149,
+    ),
+    "2^2 3 9, strength 3, no replicates": (
+        of.Problem("2^2 3 9", strength=3, max_replicates=1),
+        612,
+    ),
     "2^2 3^2, strength 2": (of.Problem("2^2 3^2"), 9099),
     "2^6, strength 4": (of.Problem("2^6", strength=4), 20818),
     "4^3, strength 2": (of.Problem("4^3"), 148968),
@@ -54,7 +86,6 @@ def test_markov_basis(name, engine, measure, threads):
         lambda: of.markov_basis(system, engine=engine, threads=threads, progress=False),
         (BASES, f"{name} ({size:,})", OURS if engine == "native" else engine),
         peer=engine == "4ti2",
-        long=name == "3^5, strength 1",
     )
     check_moves(system, moves, size)
 
