@@ -39,6 +39,15 @@ SYSTEMS = {
         of.Problem("2 3^3", strength=1, projections=[(0, 1), (0, 2), (0, 3), (1, 2), (2, 3)]),
         9297,
     ),
+    "2 3^3, two triangles of margins, 1 point forbidden": (
+        of.Problem(
+            "2 3^3",
+            strength=1,
+            projections=[(0, 1), (0, 2), (0, 3), (1, 2), (1, 3)],
+            forbid=[{0: 1, 1: 0, 2: 2, 3: 0}],
+        ),
+        7485,
+    ),
     "2^2 3^2 6, strength 1, 2 points forbidden": (
         of.Problem("2^2 3^2 6", strength=1, forbid=[dict.fromkeys(range(5), x) for x in (0, 1)]),
         16225,
