@@ -14,7 +14,6 @@ from ._bases.reduction import free_basis
 from ._bases.system import LinearSystem
 from ._design.design import Design
 from ._design.polynomial import Polynomial
-from ._design.read import read_design, read_designs
 from ._design.report import report
 from ._design.sudoku import Sudoku, sudoku
 from ._errors import (
@@ -40,6 +39,8 @@ from ._formats.reading import Reading
 from ._problem.matrices import cyclotomic_matrix, margins_matrix, strata_matrix
 from ._problem.problem import Problem
 from ._problem.strata import coefficients_from_strata, strata_from_coefficients
+from ._sheet.read import read_design, read_designs, read_sheet
+from ._sheet.sheet import Sheet
 
 __version__ = "0.1.0"
 
@@ -61,6 +62,7 @@ __all__ = [
     "Progress",
     "Reading",
     "RunSizes",
+    "Sheet",
     "Sudoku",
     "TooLargeError",
     "coefficients_from_strata",
@@ -82,6 +84,7 @@ __all__ = [
     "read_design",
     "read_designs",
     "read_project",
+    "read_sheet",
     "report",
     "run_sizes",
     "sample",

@@ -2,15 +2,19 @@
 
 import io
 import json
+import re
+import shlex
 from pathlib import Path
 from typing import Any
 
 import click
 
 from .._base.arguments import optional_module
-from .._design.read import read_designs
 from .._design.report import DEFAULT_SECONDS, Hints, facts_of, report_text
+from .._formats.display import printable
+from .._formats.read import UnclearError
 from .._formats.whole import claim, write_atomically
+from .._sheet.read import read_designs
 from .options import force_option
 
 _HINTS = Hints("raise --time-limit", "--factors", "--json lists them all", "--json")
@@ -49,9 +53,15 @@ def check(**options: Any) -> None:
     if options["factors"] is not None:
         words = [word.strip() for word in options["factors"].split(",")]
         factors = [int(word) - 1 if word.isdecimal() else word for word in words]
-    designs = read_designs(
-        options["file"], factors=factors, sheet=options["sheet"], encoding=options["encoding"]
-    )
+    try:
+        designs = read_designs(
+            options["file"], factors=factors, sheet=options["sheet"], encoding=options["encoding"]
+        )
+    except UnclearError as error:
+        click.echo(f"Error: {printable(error.question)}", err=True)
+        for when, columns in error.choices:
+            click.echo(f"{when.capitalize()}, add: {_factors_option(columns)}", err=True)
+        raise click.exceptions.Exit(click.UsageError.exit_code) from None
     if not designs and not options["index"] and not options["plot"]:
         click.echo(f"{options['file']} is an empty list of designs", err=True)
     elif (options["index"] or 1) > len(designs):
@@ -73,6 +83,14 @@ def check(**options: Any) -> None:
         else:
             title = f"design {number} of {len(designs)}\n" * (len(designs) > 1)
             click.echo("\n" * (number > 1) + title + report_text(design, facts, _HINTS))
+
+
+def _factors_option(columns: dict[int, str]) -> str:
+    """Ready to paste. Headings that the option would misread are given by their numbers."""
+    names = list(columns.values())
+    plain = all(n.isprintable() and not re.search(r"[,=;]|^-|^\d+$", n) for n in names)
+    words = names if plain and len(set(names)) == len(names) else [str(j + 1) for j in columns]
+    return f"--factors {shlex.quote(','.join(words))}"
 
 
 def _picture_format(path: str) -> str:

@@ -7,16 +7,16 @@ import click
 import numpy as np
 
 from .._base.arguments import IntArray
-from .._design.read import read_runs
 from .._errors import InfeasibleError
 from .._fibers.classes import isomorphism_classes
 from .._fibers.count import count_designs
 from .._fibers.sample import sample as draw_designs
 from .._formats import oapackage
-from .._formats.run_table import RunTable
 from .._formats.whole import claim
-from .._formats.write import file_bytes, format_of, require_writable
+from .._formats.write import format_of
 from .._problem.problem import Problem
+from .._sheet.read import sheet_for
+from .._sheet.save import designs_bytes, require_writable
 from .options import (
     Options,
     emit,
@@ -36,10 +36,7 @@ def _emit_designs(arrays: IntArray, problem: Problem, suffix: str, options: Opti
     if suffix == ".oa":
         emit(oapackage.as_text(arrays, *arrays.shape[1:]), options)
     elif len(arrays):
-        emit(
-            file_bytes([RunTable(array, problem._factors) for array in arrays], suffix),
-            options,
-        )
+        emit(designs_bytes(arrays, problem._factors, suffix), options)
     else:
         raise InfeasibleError("there is no such design, so no table was written")
 
@@ -115,7 +112,7 @@ def sample(**options: Any) -> None:
     problem = problem_of(options)
     require_writable(problem._factors, suffix, options["runs"] * options["draws"])
     arguments = {name: options[name] for name in ("seed", "method", "thin")} | limits(options)
-    start = options["start"] and read_runs(options["start"], problem)
+    start = options["start"] and sheet_for(options["start"], problem).design
     with warnings.catch_warnings(record=True, action="always") as doubts:
         draws = draw_designs(problem, options["runs"], options["draws"], start=start, **arguments)
     _emit_designs(draws, problem, suffix, options)

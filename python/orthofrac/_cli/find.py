@@ -6,18 +6,15 @@ from typing import Any
 import click
 import numpy as np
 
-from .._design.describe import description, word_lengths_line
 from .._design.design import Design
-from .._design.margins import most_copies
-from .._design.read import read_runs
-from .._design.sheet import centre_of, file_of
 from .._find.find import find as find_design
-from .._find.found import FoundDesign
-from .._formats.display import printable
-from .._formats.run_table import RunTable
 from .._formats.whole import claim
 from .._formats.write import format_of
 from .._problem.problem import Problem
+from .._sheet import lay_out as layout
+from .._sheet.read import read_sheet, sheet_for
+from .._sheet.save import bare_bytes, require_writable, sheet_bytes
+from .._sheet.sheet import Sheet
 from .options import (
     Options,
     emit,
@@ -28,12 +25,15 @@ from .options import (
     seed_option,
     together,
 )
-from .problem import names_in, problem_of, problem_options, require_allowed_centre
+from .problem import names_in, problem_of, problem_options
+from .summary import summary
 
 _search_options = together(
     click.option("-n", "--runs", type=int, help="The number of runs; by default the fewest."),
     click.option("--max-runs", type=int, help="The best exact design that fits, else a near one."),
-    click.option("--include", metavar="FILE", help="Runs already made. They come first."),
+    click.option(
+        "--include", metavar="FILE", help="A sheet of runs already made, to keep and extend."
+    ),
     click.option(
         "--blocks", type=int, help="Equal blocks; included runs are a block of their own."
     ),
@@ -67,7 +67,10 @@ _SEARCH = (
 )
 _sheet_options = together(
     click.option(
-        "--randomize", "--randomise", is_flag=True, help="Shuffle the runs, within blocks."
+        "--randomize/--no-randomize",
+        "--randomise/--no-randomise",
+        default=None,
+        help="Shuffle the runs within their blocks (the default), or leave them sorted.",
     ),
     click.option("--replicates", type=click.IntRange(1), default=1, help="Run it this many times."),
     click.option(
@@ -83,7 +86,7 @@ _sheet_options = together(
     click.option("--standard-order", is_flag=True, help="Add each run's place in standard order."),
     click.option("--coded", is_flag=True, help="Write -1 and +1 for the low and the high level."),
 )
-_SHEET = "randomize", "replicates", "centre_points", "responses", "standard_order", "coded"
+_SHEET = "replicates", "centre_points", "responses", "standard_order", "coded"
 
 
 @click.command()
@@ -105,7 +108,7 @@ def find(**options: Any) -> None:
     \b
     Examples:
       orthofrac find 2^4 3 --runs 24 -o plan.csv
-      orthofrac find temp=150,180 catalyst=A,B,C mixer=2 --randomize -o plan.xlsx
+      orthofrac find temp=150,180 catalyst=A,B,C mixer=2 -o plan.xlsx
       orthofrac find 2^5 --interaction X1:X2 --blocks 2
       orthofrac find 2^7 --resolution IV --regular --centre-points 3 --response Yield
       orthofrac find 2^6 --interaction all --max-runs 24 --criterion D
@@ -119,23 +122,42 @@ def find(**options: Any) -> None:
     if suffix == ".oa" and (options["fold_over"] or options["fold_on"]):
         raise click.UsageError("an .oa file cannot hold a fold-over's blocks; write .csv or .xlsx")
     claim(options["output"], options["force"])
-    problem = problem_of(options)
+    problem, made = _problem_and_sheet(options)
     seed = secrets.randbelow(10**9) if options["seed"] is None else options["seed"]
-    sheet = {name: options[name] for name in _SHEET}
-    # A sheet of no real design shows at once what cannot be written.
-    trial = RunTable(np.zeros((1, len(problem.levels)), np.int64), problem._factors)
-    file_of(trial, 0, suffix, **sheet, seed=None)
-    design = _design(problem, seed, options)
-    if options["centre_points"]:
-        require_allowed_centre(options, problem._factors, centre_of(design._table))
-    sheet["seed"] = seed if options["randomize"] else None
-    emit(file_of(design._table, design._made, suffix, **sheet), options)
+    # An .oa file is no sheet for the bench.
+    randomize = suffix != ".oa" if options["randomize"] is None else options["randomize"]
+    chosen = layout.Options(randomize, seed if randomize else None, *(options[n] for n in _SHEET))
+    _try_out(problem, chosen, suffix)
+    design = _design(problem, made, seed, options)
+    record = layout.lay_out(design, chosen)
+    emit(bare_bytes(design, chosen) if suffix == ".oa" else sheet_bytes(record, suffix), options)
     if not options["quiet"]:
-        click.echo(f"{_summary(design, problem, options)}\nseed {seed}", err=True)
+        click.echo(f"{summary(design, problem, record.table, options)}\nseed {seed}", err=True)
 
 
-def _design(problem: Problem, seed: int, options: Options) -> Design:
-    made = options["include"] and read_runs(options["include"], problem)
+def _problem_and_sheet(options: Options) -> tuple[Problem, Sheet | None]:
+    """An included sheet lends its factors and its exclusions, where the command states none."""
+    if (path := options["include"]) is None:
+        return problem_of(options), None
+    stated = given(options, "factors", "factor_file", "sudoku")
+    problem = problem_of(options, None if stated else read_sheet(path).design._factors)
+    made = sheet_for(path, problem)
+    if not problem._forbid and (forbidden := made._record.plan.forbidden):
+        forbid = [{j: problem.labels[j][k] for j, k in combination} for combination in forbidden]
+        problem = Problem(**Problem._arguments(problem), forbid=forbid)
+    return problem, made
+
+
+def _try_out(problem: Problem, chosen: layout.Options, suffix: str) -> None:
+    """A sheet of no real design shows at once what cannot be written."""
+    trial = Design._of(np.zeros((1, len(problem.levels)), np.int64), problem._factors)
+    if suffix == ".oa":
+        bare_bytes(trial, chosen)
+    else:
+        require_writable(layout.lay_out(trial, chosen).plan.shown, suffix)
+
+
+def _design(problem: Problem, made: Sheet | None, seed: int, options: Options) -> Design:
     folding = options["fold_over"] or options["fold_on"] is not None
     if options["generators"] is not None:
         if extra := given(options, "include", *(name for name in _SEARCH if name != "regular")):
@@ -144,37 +166,10 @@ def _design(problem: Problem, seed: int, options: Options) -> Design:
     elif made and folding:
         if extra := given(options, *_SEARCH):
             raise click.UsageError(f"a fold-over of the included runs takes no {extra[0]}")
-        design, made._made = made, len(made)
+        design = made._record.design()
+        design._made, design._origin, design._problem = len(design), made, problem
     else:
-        if made and made.whole_plots is not None:
-            raise ValueError(
-                f"{options['include']} is a split plot, which --fold-over can extend and a search "
-                "cannot; to treat its runs as independent, take out its WholePlot column"
-            )
         arguments = {name: options[name] for name in _SEARCH if options[name] is not None}
         arguments["hard_to_change"] = names_in(options["hard_to_change"])
         design = find_design(problem, include=made, seed=seed, **arguments, **limits(options))
-    if folding:
-        design = design.fold_over(names_in(options["fold_on"]) or None)
-    if problem._forbids_any(design.array):
-        raise ValueError("that design has a run that --forbid rules out")
-    if most_copies(design.array) > (problem.max_replicates or len(design)):
-        raise ValueError("that design has more copies of a run than --max-replicates allows")
-    return design
-
-
-def _summary(design: Design, problem: Problem, options: Options) -> str:
-    if isinstance(design, FoundDesign):
-        lines = design.summary().split("\n")
-    else:
-        lines = [
-            f"{len(design)} runs",
-            *description(design, problem),
-            word_lengths_line(design),
-        ]
-        if given(options, "strength", "resolution", "projection", "interaction", "clear", "term"):
-            lines += ["it does NOT meet the conditions given"] * (not design.satisfies(problem))
-    if options["replicates"] > 1 or options["centre_points"]:
-        total = len(design) * options["replicates"] + options["centre_points"]
-        lines.append(f"the sheet has {total} runs, with the replicates and centre points")
-    return "\n".join(map(printable, lines))
+    return design.fold_over(names_in(options["fold_on"]) or None) if folding else design

@@ -5,7 +5,7 @@ import itertools
 import operator
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,8 @@ from .._formats.cells import label, tidy
 from .._formats.display import printable
 from .._formats.read import naming
 from .._formats.text import decode, read_bytes
-from .._problem.factors import Factors, parse_factors
+from .._problem.exclusions import Exclusion, Region
+from .._problem.factors import MOST_PLAIN_COUNT, Factors, parse_factors
 from .._problem.problem import Problem
 from .options import Options, given, together
 
@@ -72,7 +73,8 @@ _SUSPECT_COUNT = 6
 """From here on, one number after a name may well be meant as a level."""
 
 
-def problem_of(options: Options) -> Problem:
+def problem_of(options: Options, default: Factors | None = None) -> Problem:
+    """`default` stands in where the command line has no factors."""
     if options["sudoku"] is not None:
         if extra := given(options, "factors", "factor_file", *CONDITIONS):
             name = extra[0].replace("--factors", "factors")
@@ -82,7 +84,7 @@ def problem_of(options: Options) -> Problem:
     alone = path is None and len(words) == 1
     if alone and not re.fullmatch(r"[0-9^ ,]+|.*=.*", words[0]) and Path(words[0]).exists():
         path = words.pop()
-    factors: dict[str, int | list[Hashable]] = {}
+    factors: dict[str, Sequence[Hashable]] = {}
     if path is not None:
         with naming(path):
             for row, line in enumerate(decode(read_bytes(path))[0].split("\n"), 1):
@@ -92,6 +94,8 @@ def problem_of(options: Options) -> Problem:
                     )
     for word in words:
         _add_factors(factors, word, "factors")
+    if not factors and default:
+        factors = default.by_name()
     if not factors:
         raise click.UsageError("give the factors, as in 2^4 3 or temp=150,180 catalyst=A,B,C")
     return Problem(
@@ -102,9 +106,7 @@ def problem_of(options: Options) -> Problem:
         interactions=_effects(options["interaction"], list(factors)),
         clear=_effects(options["clear"], list(factors)),
         terms=[list(map(label, _parts(text, ","))) for text in options["term"]],  # type: ignore[arg-type]
-        forbid=[
-            c for text in options["forbid"] for c in _combinations(text, parse_factors(factors))
-        ],
+        forbid=[_exclusion(text, parse_factors(factors)) for text in options["forbid"]],
         max_replicates=options["max_replicates"],
     )
 
@@ -126,29 +128,37 @@ def _labels(texts: list[str], *, decimal_comma: bool) -> list[Hashable]:
     return labels if len(set(labels)) == len(set(texts)) else list(texts)
 
 
-def _add_factors(factors: dict[str, int | list[Hashable]], text: str, where: str) -> None:
+def _add_factors(factors: dict[str, Sequence[Hashable]], text: str, where: str) -> None:
     name, named, levels = map(tidy, text.partition("="))
-    new: list[tuple[str, int | list[Hashable]]]
+    new: list[tuple[str, Sequence[Hashable]]]
     if not named:
         counts = parse_factors(text, where).levels
-        new = [(f"X{len(factors) + j + 1}", count) for j, count in enumerate(counts)]
+        new = [(f"X{len(factors) + j + 1}", range(count)) for j, count in enumerate(counts)]
+    elif count := re.fullmatch(r"([0-9]{1,18})( ?levels)?", levels):
+        if not count[2]:
+            _weigh_count(name, int(count[1]))
+        new = [(name, range(int(count[1])))]
     elif ";" in levels:
         new = [(name, _labels(_parts(levels, ";"), decimal_comma=True))]
     else:
-        labels = _labels(_parts(levels, ","), decimal_comma=False)
-        new = [(name, labels[0] if len(labels) == 1 and isinstance(labels[0], int) else labels)]
-        if isinstance(count := new[0][1], int) and count >= _SUSPECT_COUNT:
-            click.echo(
-                f"Warning: {printable(name)}={count} makes a factor of {count} levels. To set its "
-                f"levels, list them, as in {printable(name)}={count},{2 * count}",
-                err=True,
-            )
+        new = [(name, _labels(_parts(levels, ","), decimal_comma=False))]
     for key, value in new:
         if not key or key in factors:
             raise ValueError(
                 f"{where}: each factor needs a name of its own, and {key!r} is not one"
             )
         factors[key] = value
+
+
+def _weigh_count(name: str, count: int) -> None:
+    listed = f"list the levels, as in {name}={count},{2 * count}"
+    if count > MOST_PLAIN_COUNT:
+        raise ValueError(
+            f"{name}={count} could be a level or the number of levels; {listed}, or write "
+            f"{name}={count}levels for that many"
+        )
+    if count >= _SUSPECT_COUNT:
+        click.echo(printable(f"{name} has {count} levels; to set them, {listed}"), err=True)
 
 
 def _effects(texts: tuple[str, ...], names: list[str]) -> list[list[str]]:
@@ -160,6 +170,12 @@ def _effects(texts: tuple[str, ...], names: list[str]) -> list[list[str]]:
             effects += map(list, itertools.combinations(names, 2)) if names[1:] else [names]
         elif all(len(part) > 1 for part in parts):
             effects += parts
+        elif any(len(part) > 1 for part in parts):
+            lone = next(part[0] for part in parts if len(part) == 1)
+            raise ValueError(
+                f"in {text!r}, {lone} stands alone; join the factors of each interaction by "
+                "colons, as in A:B:C for one or A:B,A:C for two"
+            )
         else:
             effects.append([name for part in parts for name in part])
     return effects
@@ -192,23 +208,17 @@ def _compare(sign: str, bound: Hashable, value: Hashable) -> bool:
     return _COMPARISONS[sign](value, bound)
 
 
-def _combinations(text: str, factors: Factors) -> list[dict[str, Hashable]]:
-    chosen = {}
-    for j, tests in _comparisons(text, factors).items():
-        name = factors.names[j]
-        chosen[name] = [x for x in factors.labels[j] if all(test(x) for test in tests)]
-        if not chosen[name]:
-            raise ValueError(f"--forbid {text!r} holds for no level of {name}, and forbids nothing")
-    return [
-        dict(zip(chosen, levels, strict=True)) for levels in itertools.product(*chosen.values())
-    ]
+def _exclusion(text: str, factors: Factors) -> Exclusion:
+    tests = _comparisons(text, factors)
+    levels = {j: [x for x in factors.labels[j] if all(t(x) for t in tests[j])] for j in tests}
+    for j in (j for j in tests if not levels[j]):
+        raise ValueError(
+            f"--forbid {text!r} holds for no level of {factors.names[j]}, and forbids nothing"
+        )
+    if not re.search("[<>!]", text):
+        return {j: own[0] for j, own in levels.items()}
 
+    def holds(settings: list[Any]) -> bool:
+        return all(test(x) for j, x in zip(tests, settings, strict=True) for test in tests[j])
 
-def require_allowed_centre(options: Options, factors: Factors, centre: dict[int, Hashable]) -> None:
-    """The problem knows only the levels, and a comparison may also hold between them."""
-    for text in options["forbid"]:
-        tests = _comparisons(text, factors)
-        verdicts = [test(centre[j]) for j in tests.keys() & centre.keys() for test in tests[j]]
-        if verdicts and all(verdicts):
-            where = ", ".join(f"{factors.names[j]}={centre[j]:g}" for j in tests if j in centre)
-            raise ValueError(f"the centre points, at {where}, fall under --forbid {text!r}")
+    return Region(tuple(tests), holds)

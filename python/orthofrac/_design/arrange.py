@@ -29,12 +29,21 @@ def grouped_order(table: RunTable, made: int, keys: Iterable[IntArray]) -> IntAr
     return np.append(np.arange(made), made + rest)
 
 
+def _as_they_come(groups: IntArray) -> IntArray:
+    _, first, codes = np.unique(groups, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[codes]
+
+
+def partition(groups: IntArray | None) -> bytes:
+    """The same for any numbering of the same groups. One group is as good as none."""
+    return b"" if groups is None or not np.ptp(groups) else _as_they_come(groups).tobytes()
+
+
 def reordered(table: RunTable, order: IntArray) -> RunTable:
     """Whole plots are numbered anew, as they come."""
     runs, factors, blocks, plots = table
     if plots is not None:
-        _, first, codes = np.unique(plots[order], return_index=True, return_inverse=True)
-        plots = np.argsort(np.argsort(first))[codes]
+        plots = _as_they_come(plots[order])
     return RunTable(runs[order], factors, None if blocks is None else blocks[order], plots)
 
 

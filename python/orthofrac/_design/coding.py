@@ -1,7 +1,7 @@
 """From a table of runs, as a user writes it, to coded levels."""
 
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,28 +11,43 @@ from .._base.arguments import IntArray, count_array, items, per_point, rectangul
 from .._base.memory import table_limit
 from .._errors import TooLargeError
 from .._formats.cells import matches
-from .._formats.columns import Column
-from .._formats.frames import from_frame
-from .._problem.factors import Factors, FactorsLike, default_names, parse_factors
+from .._formats.frames import from_frame, groups_in
+from .._formats.run_table import RunTable
+from .._problem.factors import (
+    Factors,
+    FactorsLike,
+    default_names,
+    is_default_name,
+    parse_factors,
+)
 from .._problem.problem import Problem
 
-_SIGNS = (1, -1)
+SIGNS = (1, -1)
 """Level k is the root of unity ω_k, so +1 is level 0."""
 
 
 def code_runs(
     array: ArrayLike, levels: Problem | FactorsLike | None, names: Iterable[str] | None
-) -> tuple[IntArray, Factors]:
-    """The coded runs and their factors, by the rules that :class:`Design` states."""
-    categories: dict[int, list[Hashable]] = {}
+) -> RunTable:
+    """By the rules that :class:`Design` states."""
     if names is not None and levels is not None:
         raise ValueError("names is for a design without levels; give levels as a dict to name them")
-    if isinstance(array, getattr(sys.modules.get("pandas"), "DataFrame", ())):
-        array, headings, categories = from_frame(
-            array, levels._factors.names if isinstance(levels, Problem) else levels
+    factors = None
+    if levels is not None:
+        factors = (
+            levels._factors if isinstance(levels, Problem) else parse_factors(levels, "levels")
         )
+    categories: dict[int, Sequence[Hashable]] = {}
+    groups: tuple[IntArray | None, IntArray | None] = None, None
+    is_frame = isinstance(array, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+    if is_frame:
+        frame: Any = array
+        wanted = factors.names if factors and isinstance(levels, Problem | Mapping) else ()
+        groups = groups_in(frame, wanted)
+        if wanted and (order := places_of(wanted, list(map(str, frame.columns)))):
+            frame = frame.iloc[:, order]
+        array, headings, categories = from_frame(frame)
         names = headings if names is None else names
-        levels = levels._factors.by_name() if isinstance(levels, Problem) else levels
     table = rectangular("array", array, None if isinstance(array, np.ndarray) else object)
     if table.ndim != 2 or not table.size:
         raise ValueError(
@@ -40,61 +55,80 @@ def code_runs(
         )
     columns = table.T.tolist()
     values = [_distinct(column, j) for j, column in enumerate(columns)]
-    signed = set().union(*values) == set(_SIGNS)
-    if levels is None:
-        names = (
-            default_names(len(values))
-            if names is None
-            else items("names", names, "a list of names")
+    if factors is None:
+        factors = inferred(_names(names, len(values)), values, categories)
+    elif len(factors.levels) != len(columns):
+        raise ValueError(
+            f"levels has {len(factors.levels)} factors, and array has {len(columns)} columns"
         )
-        if len(set(names)) != len(names) or len(names) != len(values):
-            raise ValueError(f"names must be {len(values)} distinct names, not {names!r}")
-        specs = [
-            categories.get(j) or _infer(values[j], name, signed) for j, name in enumerate(names)
-        ]
-        factors = parse_factors(dict(zip(names, specs, strict=True)), "array")
-    else:
-        factors = (
-            levels._factors if isinstance(levels, Problem) else parse_factors(levels, "levels")
-        )
-        if len(factors.levels) != len(columns):
-            raise ValueError(
-                f"levels has {len(factors.levels)} factors, and array has {len(columns)} columns"
-            )
-
+    factors = with_signs(factors, values)
+    prefer_labels = is_frame or levels is None or isinstance(levels, Mapping)
+    codes = _codes(values, factors, prefer_labels, isinstance(array, np.ndarray))
     runs = np.empty(table.shape, np.int64)
-    labels = list(factors.given_labels)
-    for j, (column, seen) in enumerate(zip(columns, values, strict=True)):
-        readings: list[Any] = [labels[j] or (), range(factors.levels[j])]
-        if not (levels is None or isinstance(levels, Mapping)):
-            readings.reverse()
-        if factors.levels[j] == 2 and labels[j] is None and (signed or -1 in seen):
-            readings = [_SIGNS]
-            labels[j] = _SIGNS
-        reading = next((r for r in readings if all(x in r for x in seen)), None)
-        if reading is None:
-            expected = f"the codes 0 to {factors.levels[j] - 1}"
-            raise ValueError(
-                f"array has the values {seen[:12]!r} for {factors.names[j]}; expected "
-                + (f"the levels {labels[j]!r}" if labels[j] else expected)
-            )
-        codes = {x: reading.index(x) for x in seen}
-        runs[:, j] = [codes[x] for x in column]
-    return runs, Factors(factors.names, factors.levels, tuple(labels))
+    for j, (column, own) in enumerate(zip(columns, codes, strict=True)):
+        runs[:, j] = [own[x] for x in column]
+    return RunTable(runs, factors, *groups)
 
 
-def code_columns(columns: list[Column]) -> tuple[IntArray, Factors]:
-    """The same for the columns of a file. Text that spells numbers is in their order."""
-    signed = {label for column in columns for label in column.labels} == set(_SIGNS)
-    specs = {column.heading: _infer(column.labels, column.heading, signed) for column in columns}
-    for column in columns:
-        if not column.numeric and (amounts := column.amounts()) and "+" not in column.labels:
-            specs[column.heading] = tuple(
-                x for _, x in sorted(zip(amounts, column.labels, strict=True))
-            )
-    factors = parse_factors(specs, "array")
-    pairs = zip(columns, factors.labels, strict=True)
-    return np.column_stack([np.array(matches(c.labels, own))[c.codes] for c, own in pairs]), factors
+def _names(names: Iterable[str] | None, count: int) -> Sequence[str]:
+    listed = default_names(count) if names is None else items("names", names, "a list of names")
+    if len(set(listed)) != len(listed) or len(listed) != count:
+        raise ValueError(f"names must be {count} distinct names, not {listed!r}")
+    return listed
+
+
+def _codes(
+    values: list[list[Hashable]], factors: Factors, prefer_labels: bool, prefer_codes: bool
+) -> list[dict[Hashable, int]]:
+    """For each column, the code of each value. A table is all labels or all codes."""
+    readings, misfits = [], []
+    for levels in (factors.labels, map(range, factors.levels)):
+        places = [{x: k for k, x in enumerate(own)} for own in levels]
+        readings.append(
+            [{x: own.get(x, -1) for x in seen} for seen, own in zip(values, places, strict=True)]
+        )
+        misfits.append([j for j, own in enumerate(readings[-1]) if -1 in own.values()])
+    as_labels, as_codes = readings
+    if not misfits[0] and (misfits[1] or prefer_labels or as_labels == as_codes):
+        return as_labels
+    if not misfits[1] and (misfits[0] or prefer_codes):
+        return as_codes
+    if not misfits[0]:
+        raise ValueError(
+            "array can be read as labels or as codes; give the factors as a dict for labels, or "
+            "the runs as a NumPy array for codes"
+        )
+    j = next((j for j in misfits[0] if j in misfits[1]), misfits[0][0])
+    labels = factors.given_labels[j]
+    raise ValueError(
+        f"array has the values {values[j][:12]!r} for {factors.names[j]}; expected "
+        + (f"the levels {labels!r}" if labels else f"the codes 0 to {factors.levels[j] - 1}")
+        + f", since {factors.names[misfits[1][0]]} has labels" * (j not in misfits[1])
+    )
+
+
+def with_signs(factors: Factors, values: Sequence[Sequence[Hashable]]) -> Factors:
+    """Two levels without labels take +1 and -1, if that is what their column holds."""
+    signed = set().union(*values) == set(SIGNS)
+    labels = (
+        own or (SIGNS if count == 2 and (signed or -1 in seen) else None)
+        for own, count, seen in zip(factors.given_labels, factors.levels, values, strict=True)
+    )
+    return Factors(factors.names, factors.levels, tuple(labels))
+
+
+def inferred(
+    names: Sequence[str],
+    values: Sequence[Sequence[Hashable]],
+    known: Mapping[int, Sequence[Hashable]],
+) -> Factors:
+    """The factors of columns that hold these values, where their levels are not `known`. Numbers
+    from 0 are codes only in a table that has nothing else."""
+    signed = set().union(*values) == set(SIGNS)
+    specs = [known.get(j) or _infer(values[j], name, signed) for j, name in enumerate(names)]
+    if not all(isinstance(spec, range) for spec in specs):
+        specs = [spec if j in known else tuple(spec) for j, spec in enumerate(specs)]
+    return parse_factors(dict(zip(names, specs, strict=True)), "array")
 
 
 def runs_counted(counts: ArrayLike, levels: tuple[int, ...]) -> IntArray:
@@ -116,11 +150,11 @@ def _distinct(column: list[Any], factor: int) -> list[Hashable]:
     return seen
 
 
-def _infer(seen: list[Any], name: str, signed: bool) -> int | tuple[Hashable, ...]:
-    if set(seen) <= set(_SIGNS) and (signed or -1 in seen):
-        return _SIGNS
-    if set(seen) == set(range(len(seen))) or seen == [1]:
-        return max(2, len(seen))
+def _infer(seen: Sequence[Any], name: str, signed: bool) -> Sequence[Hashable]:
+    if set(seen) <= set(SIGNS) and (signed or -1 in seen):
+        return SIGNS
+    if set(seen) in (set(range(len(seen))), {1}):
+        return range(max(2, len(seen)))
     if len(seen) == 1:
         raise ValueError(f"array has only the level {seen[0]!r} for {name}; give its levels=")
     try:
@@ -129,29 +163,51 @@ def _infer(seen: list[Any], name: str, signed: bool) -> int | tuple[Hashable, ..
         raise TypeError(f"array mixes kinds of label for {name}: {seen[:12]!r}") from None
 
 
-def recode(runs: IntArray, given: Factors, wanted: Factors, *, strict: bool) -> IntArray:
-    """The runs in a problem's coding: factors match by name and levels by label, where they can.
+def places_of(wanted: Sequence[str], given: Sequence[str]) -> list[int] | None:
+    """Where each wanted name stands among those given. None if the two have no name in common, or
+    only default ones, so that nothing but the position can match them."""
+    places = matches(wanted, given, numbers=False)
+    if -1 not in places:
+        return places
+    if max(places) < 0 or all(map(is_default_name, [*wanted, *given])):
+        return None
+    raise ValueError(
+        f"no column is named {wanted[places.index(-1)]!r}; the columns are {', '.join(given)}"
+    )
 
-    Otherwise they match by position, which `strict` allows only if one side has no labels.
+
+def recoding(given: Factors, wanted: Factors, *, strict: bool) -> list[tuple[int, list[int]]]:
+    """For each wanted factor: the given one, and the wanted code of each of its levels.
+
+    Factors match by name and levels by label, or else by position where none match. `strict` allows
+    that only if one side has no labels, and lets the given levels be a part of those wanted.
     """
-    order = list(range(len(given.names)))
-    if set(given.names) == set(wanted.names):
-        order = [given.names.index(name) for name in wanted.names]
     mismatch = ValueError(
         f"the problem has the levels {wanted.levels}, and the design {given.levels}"
     )
-    if len(order) != len(wanted.names):
+    if len(given.names) != len(wanted.names):
         raise mismatch
-    result = runs[:, order]
-    own, theirs = given.labels, wanted.labels
+    order = places_of(wanted.names, given.names) or range(len(given.names))
+    found = [matches(given.labels[k], wanted.labels[j]) for j, k in enumerate(order)]
+    fits = [
+        len(set(codes) - {-1}) == len(codes) and (strict or len(codes) == count)
+        for codes, count in zip(found, wanted.levels, strict=True)
+    ]
+    all_codes = not any(given.given_labels) and not all(fits)
     for j, k in enumerate(order):
-        codes = matches(own[k], theirs[j])
-        if len(set(codes) - {-1}) == len(codes) and (strict or len(codes) == len(theirs[j])):
-            result[:, j] = np.array(codes)[result[:, j]]
-        elif given.levels[k] != wanted.levels[j]:
+        if fits[j] and not (all_codes and given.levels[k] == wanted.levels[j]):
+            continue
+        if given.levels[k] != wanted.levels[j]:
             raise mismatch
-        elif strict and given.given_labels[k] and wanted.given_labels[j]:
-            raise ValueError(
-                f"the design's levels of {wanted.names[j]} are {own[k]}, not {theirs[j]}"
-            )
-    return result
+        own, theirs = given.given_labels[k], wanted.given_labels[j]
+        in_part = max(found[j]) >= 0 and not (given.is_numeric(k) and wanted.is_numeric(j))
+        if own and theirs and (strict or in_part):
+            raise ValueError(f"the design's levels of {wanted.names[j]} are {own}, not {theirs}")
+        found[j] = list(range(given.levels[k]))
+    return list(zip(order, found, strict=True))
+
+
+def recode(runs: IntArray, given: Factors, wanted: Factors, *, strict: bool) -> IntArray:
+    """The runs in a problem's coding."""
+    plan = recoding(given, wanted, strict=strict)
+    return np.column_stack([np.array(codes, np.int64)[runs[:, k]] for k, codes in plan])

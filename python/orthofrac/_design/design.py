@@ -22,28 +22,27 @@ from .._formats.display import as_html, as_text
 from .._formats.frames import to_frame
 from .._formats.reading import Reading
 from .._formats.run_table import RunTable
-from .._formats.whole import write_atomically
-from .._formats.write import format_of
 from .._problem.factors import Exponent, FactorKey, Factors, FactorsLike, parse_factors
 from .._problem.problem import Problem, require_problem
 from .._problem.strata import strata_counts, vanishes
 from .aliases import Aliases, Effect, aliases_of, confounding
-from .arrange import folded, random_order, reordered
+from .arrange import folded, partition, random_order, reordered
 from .coding import code_runs, recode, runs_counted
 from .generators import defining_relation, generators_of, runs_from, spelt_generators
 from .isomorphism import canonical_runs, in_standard_order
-from .margins import is_balanced, margin
+from .margins import is_balanced, margin, most_copies
 from .model import efficiency
 from .plot import figure_of
 from .polynomial import Polynomial, coefficients_of, counts_from
 from .response import Response, mean_of
-from .sheet import file_of
 from .verify import meets_conditions
 from .word_lengths import WordLengths
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+    from .._sheet.sheet import Sheet
 
 Term: TypeAlias = Iterable[int] | Mapping[FactorKey, int]
 FactorKeys: TypeAlias = FactorKey | Iterable[FactorKey]
@@ -57,12 +56,14 @@ class Design:
     Parameters
     ----------
     array
-        One run a row, as codes 0..n-1 or as labels. A column of -1 and +1 takes +1 as level 0.
-        A DataFrame brings its headings, and its categories as labels.
+        One run a row, all in codes 0..n-1 or all in labels. A column of -1 and +1 takes +1 as
+        level 0. A DataFrame brings its headings, its categories as labels, and any index levels
+        named block and whole_plot.
     levels
-        The factors, in any form that :class:`Problem` takes, or a Problem. Where a column could be
-        either, it is read as labels if `levels` is a dict, and as codes otherwise. Without
-        `levels`, a factor's labels are the values in its column, in increasing order.
+        The factors, in any form that :class:`Problem` takes, or a Problem. A table that could be
+        either is labels if `levels` is a dict or `array` a DataFrame, and codes if `array` is a
+        NumPy array; otherwise it is refused. Without `levels`, a factor's labels are the values in
+        its column, in increasing order.
     names
         The factors' names, where `levels` is not given.
     """
@@ -74,6 +75,8 @@ class Design:
     reading: Reading | None = None
     """How the design was taken from a file, if it was."""
     _made = 0  # leading runs that were made already
+    _origin: "Sheet | None" = None  # the sheet that holds those, with their results
+    _problem: Problem | None = None  # in the same codes; runs that we add must keep to it
 
     def __init__(
         self,
@@ -82,7 +85,9 @@ class Design:
         *,
         names: Iterable[str] | None = None,
     ) -> None:
-        self._adopt(*code_runs(array, levels, names))
+        runs, factors, self.blocks, self.whole_plots = code_runs(array, levels, names)
+        self._adopt(runs, factors)
+        self._problem = levels if isinstance(levels, Problem) else None
 
     def _adopt(self, runs: IntArray, factors: Factors) -> None:
         runs.flags.writeable = False
@@ -91,15 +96,24 @@ class Design:
         self._words = WordLengths(runs, factors.levels)
 
     @classmethod
-    def _of(cls, runs: IntArray, factors: Factors) -> Self:
+    def _of(
+        cls,
+        runs: IntArray,
+        factors: Factors,
+        blocks: IntArray | None = None,
+        whole_plots: IntArray | None = None,
+    ) -> Self:
         design = cls.__new__(cls)
         design._adopt(runs, factors)
+        design.blocks, design.whole_plots = blocks, whole_plots
         return design
 
     @classmethod
     def from_counts(cls, problem: Problem, counts: ArrayLike) -> Self:
         """The design that runs each point as often as `counts` says, in the order of the points."""
-        return cls._of(runs_counted(counts, require_problem(problem).levels), problem._factors)
+        design = cls._of(runs_counted(counts, require_problem(problem).levels), problem._factors)
+        design._problem = problem
+        return design
 
     @classmethod
     def from_coefficients(
@@ -119,11 +133,28 @@ class Design:
         Letters go by position and skip I; names work too, joined by ``:``. A factor counts as +1
         at its larger number, or else at its second label. Two levels without labels get +1 and -1.
         For a larger prime number of levels the codes add up: ``"D=AB^2+1"`` is D = A + 2B + 1.
+        A fraction with a run that the problem forbids is refused.
         """
         given = factors._factors if isinstance(factors, Problem) else parse_factors(factors)
         pairs = zip(given.given_labels, given.levels, strict=True)
         labels = tuple(own or ((1, -1) if n == 2 else None) for own, n in pairs)
-        return cls._of(runs_from(generators, given), Factors(given.names, given.levels, labels))
+        design = cls._of(runs_from(generators, given), Factors(given.names, given.levels, labels))
+        design._problem = factors if isinstance(factors, Problem) else None
+        design._require_allowed("that fraction", 0)
+        return design
+
+    def _require_allowed(self, subject: str, first: int) -> None:
+        """For the runs from `first` on, which we have added."""
+        if (problem := self._problem) is None:
+            return
+        for i in np.flatnonzero(problem._forbids(self._array[first:]))[:1]:
+            settings = zip(self.names, problem.labels, self._array[first + i], strict=True)
+            run = ", ".join(f"{name}={labels[k]}" for name, labels, k in settings)
+            raise ValueError(f"{subject} has the run {run}, which is forbidden")
+        if problem.max_replicates and most_copies(self._array) > problem.max_replicates:
+            raise ValueError(
+                f"{subject} has more copies of a run than the {problem.max_replicates} allowed"
+            )
 
     @property
     def array(self) -> IntArray:
@@ -282,15 +313,15 @@ class Design:
         """The runs, and then their mirror images in some factors or all, as two blocks.
 
         A mirror image has the highest level for the lowest, and so on. A design that has blocks
-        gets as many again.
+        gets as many again. A mirror image that the design's problem forbids is refused.
         """
         every = range(len(self.levels))
         positions = every if factors is None else self._factors.indices("factors", factors)
         if not positions:
             raise ValueError("factors must name at least one factor to fold over")
-        both = folded(self._table, positions)
-        design = Design._of(both.runs, self._factors)
-        design.blocks, design.whole_plots, design._made = both.blocks, both.whole_plots, self._made
+        design = Design._of(*folded(self._table, positions))
+        design._made, design._origin, design._problem = self._made, self._origin, self._problem
+        design._require_allowed("the fold-over", len(self))
         return design
 
     def is_regular(self) -> bool:
@@ -371,7 +402,8 @@ class Design:
         factors = require_problem(problem)._factors
         if factors == self._factors:
             return self
-        return Design._of(recode(self._array, self._factors, factors, strict=strict), factors)
+        runs = recode(self._array, self._factors, factors, strict=strict)
+        return Design._of(runs, factors, self.blocks, self.whole_plots)
 
     def randomized(self, seed: Seed = None) -> Self:
         """The same runs in a random order. Blocks and whole plots stay together, and included runs
@@ -391,7 +423,7 @@ class Design:
         self,
         path: PathLike,
         *,
-        overwrite: bool = True,
+        overwrite: bool | None = None,
         randomize: bool = False,
         seed: int | None = None,
         replicates: int = 1,
@@ -406,6 +438,9 @@ class Design:
 
         Parameters
         ----------
+        overwrite
+            By default any file is replaced, except a sheet that holds results. True replaces that
+            too, and False none.
         randomize, seed
             Put the runs in the order of :meth:`randomized`, and record it and its seed.
         replicates
@@ -420,19 +455,10 @@ class Design:
         coded
             Write -1 for the low level and +1 for the high one.
         """
-        data = file_of(
-            self._table,
-            self._made,
-            format_of(path),
-            randomize=randomize,
-            seed=seed,
-            replicates=replicates,
-            centre_points=centre_points,
-            responses=responses,
-            standard_order=standard_order,
-            coded=coded,
-        )
-        write_atomically(path, data, overwrite=overwrite)
+        from .._sheet.save import write_design
+
+        options = randomize, seed, replicates, centre_points, responses, standard_order, coded
+        write_design(self, path, overwrite, *options)
 
     def plot(self) -> "Figure":
         """A matplotlib figure of the aliasing between effects, and of the word lengths."""
@@ -442,28 +468,41 @@ class Design:
         return len(self._array)
 
     def __eq__(self, other: object) -> bool:
-        """Equal designs have the same factors, and the same runs in the same order."""
+        """Equal designs have the same factors, and the same runs in the same order, in the same
+        blocks and whole plots, however these are numbered."""
         if not isinstance(other, Design):
             return NotImplemented
-        return self._factors == other._factors and np.array_equal(self._array, other._array)
+        return self._identity() == other._identity()
 
     def __hash__(self) -> int:
-        return hash((self._factors, self._array.tobytes()))
+        return hash(self._identity())
+
+    def _identity(self) -> tuple[Hashable, ...]:
+        groups = map(partition, (self.blocks, self.whole_plots))
+        return self.names, self.labels, self._array.tobytes(), *groups
 
     def __getstate__(self) -> dict[str, Any]:
         return {
             "array": self._array,
-            "factors": self._factors.by_name(),
+            "levels": self._factors.by_name(),
             "blocks": self.blocks,
             "whole_plots": self.whole_plots,
             "reading": self.reading,
             "made": self._made,
+            "origin": self._origin,
+            "_problem": self._problem,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._adopt(np.array(state["array"]), Problem(state["factors"])._factors)
+        # The first two forms spelt out the codes of a factor that has no labels.
+        levels = state.get("levels") or {
+            name: range(len(own)) if own == tuple(range(len(own))) else own
+            for name, own in state["factors"].items()
+        }
+        self._adopt(np.array(state["array"]), parse_factors(levels))
         self.blocks, self.reading, self._made = state["blocks"], state["reading"], state["made"]
-        self.whole_plots = state.get("whole_plots")
+        self.whole_plots, self._origin = state.get("whole_plots"), state.get("origin")
+        self._problem = state.get("_problem")
 
     def __repr__(self) -> str:
         return as_text(self._table)

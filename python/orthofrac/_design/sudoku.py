@@ -19,7 +19,7 @@ class Sudoku(Problem):
     _is_sudoku = True
 
     def __init__(self, p: int) -> None:
-        factors = dict.fromkeys(_NAMES, integer("p", p, 2))
+        factors = dict.fromkeys(_NAMES, range(integer("p", p, 2)))
         super().__init__(factors, projections=_CELLS_ROWS_COLUMNS_BOXES)
 
     def from_grid(self, grid: ArrayLike) -> Design:

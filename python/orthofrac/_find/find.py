@@ -15,6 +15,7 @@ from .._formats.run_table import RunTable
 from .._problem.factors import FactorKey
 from .._problem.problem import Problem
 from .._problem.sizes import check_runs
+from .._sheet.sheet import Sheet
 from .budget import Budget
 from .experiment import Experiment, experiment_of
 from .found import FoundDesign
@@ -26,7 +27,7 @@ def find(
     runs: int | None = None,
     *,
     max_runs: int | None = None,
-    include: Design | ArrayLike | None = None,
+    include: Sheet | Design | ArrayLike | None = None,
     blocks: int | None = None,
     hard_to_change: FactorKey | Iterable[FactorKey] = (),
     whole_plots: int | None = None,
@@ -55,8 +56,8 @@ def find(
         In place of `runs`: the exact design of least aberration that fits, or else the best near
         one.
     include
-        Runs already made, as a Design or as rows of labels or codes. They come first, and keep any
-        blocks that they have.
+        Runs already made, as a Sheet, a Design, or rows of labels or codes. They come first, and
+        keep any blocks that they have. With a Sheet, `write` also keeps its results and the rest.
     blocks
         The number of blocks. They are equal, orthogonal to the model, and confound as few
         interactions as they can. Included runs are a block of their own, and count as one.
@@ -85,7 +86,13 @@ def find(
         If time or memory ran out before any was found. With a design in hand, its `stopped_by`
         names the limit instead.
     """
-    experiment = experiment_of(problem, include, blocks, hard_to_change, whole_plots, regular)
+    origin, made = (include, include.design) if isinstance(include, Sheet) else (None, include)
+    if isinstance(made, Design) and made.whole_plots is not None:
+        raise ValueError(
+            "the included design is a split plot, which a fold-over can extend and a search cannot; "
+            "to treat its runs as independent, take out its whole plots"
+        )
+    experiment = experiment_of(problem, made, blocks, hard_to_change, whole_plots, regular)
     nearly = choice("criterion", criterion, ("balance", "D")) == "D" or nearly
     runs = None if runs is None else check_runs(runs)
     if runs is not None and max_runs is not None:
@@ -104,7 +111,7 @@ def find(
         design = _design_of(outcome, experiment)
         design.size_lower_bound = strategy.size_lower_bound(len(design))
     design.size_proved_minimal = outcome.exact and design.size_lower_bound == len(design)
-    design.stopped_by = budget.stopped_by
+    design.stopped_by, design._origin = budget.stopped_by, origin
     design._no_size_is_exact = strategy.no_size_is_exact
     if blocks == 1:
         design.blocks = np.zeros(len(design), np.int64)

@@ -21,6 +21,12 @@ class Text(str):
     __slots__ = ()
 
 
+class Unstored(str):
+    """A formula whose value the workbook does not hold."""
+
+    __slots__ = ()
+
+
 class Numeral:
     """A number that prints as it was written, such as 1.10. Pickles name this module."""
 
@@ -79,14 +85,24 @@ def spelt(value: object) -> str:
     return str(value)
 
 
-def matches(given: Iterable[Hashable], wanted: Sequence[Hashable]) -> list[int]:
-    """The place of each label among those wanted, or -1. A file may have made a number of a text
-    or a text of a number, so they also match by their spelling, and then by their value."""
+def matches(
+    given: Iterable[Hashable], wanted: Sequence[Hashable], *, numbers: bool = True
+) -> list[int]:
+    """The place of each label among those wanted, or -1. A spreadsheet may have made a number of a
+    text, changed its case or rounded it, so they also match by spelling, and then by value."""
 
     def value(x: Hashable) -> Hashable:
-        return label(tidy(spelt(x)))
+        text = tidy(spelt(x)).replace(",", ".")
+        found = number(re.sub(r"^0+(?=[0-9])", "", text))
+        return text if found is None else float(f"{found:.8g}")
 
-    ways: list[Callable[[Hashable], Hashable]] = [lambda x: x, lambda x: tidy(spelt(x)), value]
+    ways: list[Callable[[Hashable], Hashable]] = [
+        lambda x: x,
+        lambda x: tidy(spelt(x)),
+        lambda x: tidy(spelt(x)).casefold(),
+    ]
+    if numbers:
+        ways += [lambda x: label(tidy(spelt(x))), value]
     found = [-1] * len(given := list(given))
     for way in ways:
         if -1 in found:

@@ -1,8 +1,10 @@
 """Runs and reports as text for a terminal, and as HTML for a notebook."""
 
 import itertools
+from collections.abc import Hashable, Mapping, Sequence
 
 from .._base.notebook import html_table
+from .cells import spelt
 from .run_table import RunTable
 
 _MOST_ROWS = 64
@@ -46,15 +48,37 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
-def as_text(table: RunTable) -> str:
-    rows = [list(map(printable, row)) for row in _cells(table)]
+def _lined_up(title: str, cells: list[list[str]]) -> str:
+    rows = [list(map(printable, row)) for row in cells]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join([_title(table), *("  ".join(map(str.rjust, row, widths)) for row in rows)])
+    return "\n".join([title, *("  ".join(map(str.rjust, row, widths)) for row in rows)])
+
+
+def as_text(table: RunTable) -> str:
+    return _lined_up(_title(table), _cells(table))
 
 
 def as_html(table: RunTable) -> str:
     header, *rows = _cells(table)
     return html_table(_title(table), header, rows)
+
+
+def _some_cells(columns: Mapping[str, Sequence[Hashable]]) -> list[list[str]]:
+    listed = [[name, *cells] for name, cells in columns.items()]
+    chosen = _shown(len(listed), _MOST_COLUMNS)
+    return [
+        ["…" if i is None or j is None else spelt(listed[j][i]) for j in chosen]
+        for i in _shown(len(listed[0]), _MOST_ROWS + 1)
+    ]
+
+
+def columns_as_text(title: str, columns: Mapping[str, Sequence[Hashable]]) -> str:
+    return _lined_up(title, _some_cells(columns))
+
+
+def columns_as_html(title: str, columns: Mapping[str, Sequence[Hashable]]) -> str:
+    header, *rows = _some_cells(columns)
+    return html_table(title, header, rows)
 
 
 class Report(str):

@@ -7,10 +7,26 @@ from pathlib import Path
 
 from .._base.arguments import IntArray, PathLike
 from .._errors import TooLargeError
-from . import arrays, oapackage, tables
+from . import arrays, oapackage, tables, workbook
 from .lines import numbered_lines
 from .text import decode, read_bytes
-from .workbook import workbook
+
+
+class UnclearError(ValueError):
+    """Only the user can say which columns are the factors. Each choice is a condition in words, and
+    the columns to take under it, by their positions and headings."""
+
+    def __init__(self, question: str, *choices: tuple[str, dict[int, str]]) -> None:
+        super().__init__(question, *choices)
+        self.question, self.choices = question, choices
+
+    def __str__(self) -> str:
+        def keys(columns: dict[int, str]) -> list[str] | list[int]:
+            names = list(columns.values())
+            return names if len(set(names)) == len(names) else list(columns)
+
+        answers = (f"{when}, give factors={keys(columns)}" for when, columns in self.choices)
+        return "; ".join([self.question, *answers])
 
 
 @contextlib.contextmanager
@@ -18,6 +34,8 @@ def naming(path: PathLike) -> Iterator[None]:
     """Puts the file's name before a complaint about its content."""
     try:
         yield
+    except UnclearError as error:
+        raise UnclearError(f"{os.fspath(path)}: {error.question}", *error.choices) from None
     except (ValueError, TooLargeError) as error:
         kind = TooLargeError if isinstance(error, TooLargeError) else ValueError
         raise kind(f"{os.fspath(path)}: {error}") from None
@@ -28,10 +46,8 @@ def content_of(
 ) -> tuple[tables.Table | list[IntArray], str | None]:
     """A table or bare arrays; and the encoding, if it was guessed."""
     data = read_bytes(path)
-    if data.startswith(b"PK\3\4"):
-        return workbook(data, sheet), None
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("it is an old or encrypted Excel file; save it as .xlsx or .csv")
+    if workbook.is_workbook(data):
+        return workbook.table_of(data, sheet), None
     if sheet is not None:
         raise ValueError("sheet= is for workbooks, and this is none")
     if oapackage.is_binary(data):

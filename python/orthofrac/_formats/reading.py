@@ -1,23 +1,28 @@
 """The account that a reader gives of a file."""
 
-from typing import NamedTuple
+import dataclasses
+from typing import Any, Self
 
 
-class _Fields(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class Reading:
+    """What :func:`read_sheet` or :func:`read_design` made of a file."""
+
     factors: tuple[str, ...]
     """The columns taken as factors."""
     ignored: dict[str, str]
-    """The other columns, each with the reason."""
+    """The other columns, each with the reason why it is no factor."""
     centre_points: tuple[int, ...]
-    """The rows of the file that were left out as centre points."""
+    """The rows of the file that are centre points, and so not in the design."""
     guessed_encoding: str | None = None
-
-
-class Reading(_Fields):
-    """What :func:`read_design` made of a file: the named tuple `factors`, `ignored`,
-    `centre_points` and `guessed_encoding`, with two more attributes."""
-
+    """The legacy code page that the text was taken to be in."""
     skipped_rows: tuple[int, ...] = ()
     """The rows that are neither runs nor the columns' names: titles, keys, units and notes."""
     doubts: tuple[str, ...] = ()
-    """Where another reading is plausible: which was taken, and how to choose the other."""
+    """What was read in the likeliest way, and how to choose another."""
+
+    def __new__(cls, *values: Any, **_: Any) -> Self:
+        # Pickles of the first two forms pass the leading fields here, and do not call __init__.
+        reading = super().__new__(cls)
+        vars(reading).update(zip(cls.__dataclass_fields__, values, strict=False))
+        return reading

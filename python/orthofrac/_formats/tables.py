@@ -13,6 +13,9 @@ from .text import require_cells
 
 Rows: TypeAlias = list[tuple[int, list[str]]]
 
+MARK = "orthofrac1"
+"""What the cells begin with in which one of our sheets records its plan."""
+
 _SEPARATORS = "\t;|,"
 _QUOTED = "\0"
 """Put before a quoted number, as the reader of CSV does not tell. No text has it."""
@@ -25,6 +28,7 @@ class Table:
     decimal_comma: bool = False
     can_shift: bool = False
     """Whether a stray separator would move the cells after it to the right."""
+    doubts: tuple[str, ...] = ()
 
 
 def add_row(rows: Rows, number: int, cells: list[str]) -> None:
@@ -40,14 +44,15 @@ def is_sentence(text: str) -> bool:
 
 def delimited(text: str) -> Table:
     first, _, rest = text.partition("\n")
+    ours = MARK in text and re.search(f'([{_SEPARATORS}]) *"?{MARK} ', text)
     if (hint := first.strip(' "').lower()).startswith("sep=") and len(hint) > 4:
         separator, text = hint[4], "\n" + rest
     else:
-        separator = _separator(_first_lines(text))
+        separator = ours[1] if ours else _separator(_first_lines(text))
     require_cells(text.count(separator) + text.count("\n"))
     if separator == " " and _has_wide_gaps(_first_lines(text)):
         separator, text = "\t", re.sub(r"(?<=\S)  +", "\t", text)
-    if separator == "\t" and _is_lined_up(_first_lines(text)):
+    if separator == "\t" and not ours and _is_lined_up(_first_lines(text)):
         text = re.sub(r"(?m)^[\t ]+|(?<=\t)[\t ]+", "", text)
     rows = _split(_with_marks(text, separator), separator)
     if separator == " ":

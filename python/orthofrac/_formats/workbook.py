@@ -1,123 +1,111 @@
-"""From a workbook to a grid of cells, and from rows to a workbook."""
+"""From a workbook to a grid of cells: .xlsx, .xls or .ods."""
 
+import datetime
 import io
-import itertools
-import math
-import re
-import warnings
 import zipfile
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from typing import NamedTuple
 
 from .._errors import TooLargeError
-from .cells import Numeral, Text, spelt, tidy
-from .tables import Rows, Table, add_row
+from .cells import Text, spelt, tidy
+from .tables import MARK, Rows, Table, add_row
 from .text import MOST_BYTES, require_cells
-
-_MOST_SHEET_ROWS = 2**20
-
-
-def workbook(data: bytes, sheet: str | None) -> Table:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-                raise TooLargeError(
-                    f"it unpacks to more than the limit of {MOST_BYTES // 2**20} MiB"
-                )
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            tables = {}
-            for page in book.worksheets:
-                if page.title == sheet or (sheet is None and page.sheet_state == "visible"):
-                    page.reset_dimensions()
-                    tables[page.title] = _page(page.iter_rows())
-    except TooLargeError:
-        raise
-    except Exception as error:  # the parser reports damage in many ways
-        raise ValueError(f"it is not a workbook that can be read ({error})") from None
-    if sheet is not None and not tables:
-        raise ValueError(f"it has no sheet {sheet!r}; its sheets are {', '.join(book.sheetnames)}")
-    filled = [name for name, table in tables.items() if sum(len(r) > 1 for _, r in table.rows) > 2]
-    if len(filled) > 1:
-        raise ValueError(f"it has tables on the sheets {', '.join(filled)}; choose one with sheet=")
-    return (
-        tables[filled[0]]
-        if filled
-        else max(tables.values(), key=lambda t: len(t.rows), default=Table([]))
-    )
+from .xlsx_cells import special_cells
 
 
-def _page(values: Iterable[tuple[Any, ...]]) -> Table:
-    rows: Rows = []
-    cells = 0
-    for number, row in zip(itertools.count(1), values):
-        require_cells(cells := cells + len(row))
-        if number > _MOST_SHEET_ROWS:
-            raise TooLargeError(f"a sheet has more than the limit of {_MOST_SHEET_ROWS:,} rows")
-        add_row(rows, number, list(map(_shown, row)))
-    return Table(rows, decimal_comma=True)
+class Page(NamedTuple):
+    name: str
+    hidden: bool
+    rows: Rows
+
+    @property
+    def size(self) -> int:
+        """The rows that could be part of a table."""
+        return sum(sum(map(bool, cells)) > 1 for _, cells in self.rows)
+
+    @property
+    def is_ours(self) -> bool:
+        return any(cell.startswith(MARK) for _, cells in self.rows[:100] for cell in cells)
 
 
-def _shown(cell: Any) -> str:
-    """A number has the decimals of its format, unless that would round it."""
-    if (value := cell.value) is None:
-        return ""
-    if isinstance(value, str):
-        return Text(tidy(value))
-    if type(value) in (int, float) and re.fullmatch(r"0\.0+", form := _format_of(cell)):
-        text = f"{value:.{len(form) - 2}f}"
-        if float(text) == value:
-            return text
-    return spelt(value)
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
 
 
-def _format_of(cell: Any) -> str:
-    try:
-        return str(cell.number_format)
-    except LookupError:  # some programs name styles that they do not write
-        return ""
-
-
-def require_room(rows: int, columns: int) -> None:
-    if rows > _MOST_SHEET_ROWS or columns > 2**14:
-        raise ValueError("the table is too large for a worksheet; write it as .csv")
-
-
-def workbook_bytes(rows: list[Sequence[Hashable]]) -> bytes:
-    import openpyxl
-    from openpyxl.utils.exceptions import IllegalCharacterError
-
-    require_room(len(rows), len(rows[0]))
-    book = openpyxl.Workbook()
-    page = book.worksheets[0]
-    page.freeze_panes = "A2"
-    for i, row in enumerate(rows, 1):
-        for j, value in enumerate(row, 1):
-            if value == "":
-                continue
-            try:
-                _fill(page.cell(i, j), value)
-            except IllegalCharacterError:
+def table_of(data: bytes, sheet: str | None) -> Table:
+    """The worksheet of that name, or else the only one in sight that holds our plan, or a table."""
+    pages = pages_of(data, sheet)
+    tables = [page for page in pages if page.size > 2]
+    shown = [page for page in pages if not page.hidden or sheet is not None]
+    found = [page for page in shown if page.is_ours] or [page for page in shown if page.size > 2]
+    if len(found) > 1:
+        names = ", ".join(page.name for page in found)
+        raise ValueError(f"it has tables on the sheets {names}; choose one with sheet=")
+    chosen = max(found or shown, key=lambda page: len(page.rows), default=Page("", False, []))
+    doubts = []
+    for page in tables if sheet is None and not chosen.is_ours else ():
+        if page.hidden:
+            doubts.append(f"the hidden sheet {page.name} has a table; to read it, give sheet=")
+            if page.size >= chosen.size:
                 raise ValueError(
-                    f"a workbook cannot hold the control character in {value!r}"
-                ) from None
-    data = io.BytesIO()
-    book.save(data)
-    return data.getvalue()
+                    f"the hidden sheet {page.name} has the largest table; choose it or "
+                    f"{chosen.name or 'another'} with sheet="
+                )
+    return Table(chosen.rows, decimal_comma=True, doubts=tuple(doubts))
 
 
-def _fill(cell: Any, value: Hashable) -> None:
-    """As a number only if the sheet then shows just the label."""
-    text = spelt(value)
-    if isinstance(value, int | float) and not isinstance(value, bool) and len(text) < 300:
-        fixed = re.fullmatch(r"-?[0-9]+\.([0-9]+)", text)
-        ordinary = not isinstance(value, Numeral) or text == "+1"
-        if math.isfinite(value) and float(f"{value:.15g}") == value and (ordinary or fixed):
-            cell.value = +value
-            if fixed and not ordinary:
-                cell.number_format = "0." + "0" * len(fixed[1])
-            return
-    cell.value = text
-    cell.data_type = "s"  # never a formula
+def pages_of(data: bytes, only: str | None = None) -> list[Page]:
+    import python_calamine as calamine
+
+    try:
+        special = _special_cells(data) if data.startswith(b"PK") else {}
+        book = calamine.load_workbook(io.BytesIO(data))
+        pages = []
+        for about in book.sheets_metadata:
+            if about.typ == calamine.SheetTypeEnum.WorkSheet and only in (None, about.name):
+                page = book.get_sheet_by_name(about.name)
+                require_cells((page.total_height + 1) * (page.total_width + 1))
+                grid = [list(map(_shown, row)) for row in page.to_python(skip_empty_area=False)]
+                rows = _rows(grid, special.get(about.name, {}), page.merged_cell_ranges or [])
+                pages.append(
+                    Page(about.name, about.visible != calamine.SheetVisibleEnum.Visible, rows)
+                )
+    except (TooLargeError, MemoryError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # damage is reported in many ways, a panic among them
+        raise ValueError(f"it is not a workbook that can be read ({error})") from None
+    if only is not None and not pages:
+        raise ValueError(f"it has no sheet {only!r}; its sheets are {', '.join(book.sheet_names)}")
+    return pages
+
+
+def _special_cells(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+            raise TooLargeError(f"it unpacks to more than the limit of {MOST_BYTES // 2**20} MiB")
+        return {} if "content.xml" in archive.namelist() else special_cells(archive)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, str):
+        return value and Text(tidy(value))
+    return value.isoformat(" ") if isinstance(value, datetime.datetime) else spelt(value)
+
+
+def _rows(
+    grid: list[list[str]],
+    special: dict[tuple[int, int], str],
+    merged: list[tuple[tuple[int, int], tuple[int, int]]],
+) -> Rows:
+    """A cell that is merged down a column counts in each of its rows."""
+    for (i, j), text in special.items():
+        grid += [[] for _ in range(i + 1 - len(grid))]
+        grid[i] += [""] * (j + 1 - len(grid[i]))
+        grid[i][j] = text
+    for (top, j), (bottom, right) in merged:
+        if j == right and top < len(grid) and j < len(grid[top]):
+            for cells in grid[top + 1 : bottom + 1]:
+                cells[j : j + 1] = [grid[top][j]] * (j < len(cells))
+    rows: Rows = []
+    for number, cells in enumerate(grid, 1):
+        add_row(rows, number, cells)
+    return rows

@@ -1,27 +1,26 @@
-"""Runs as the bytes of a file."""
+"""Columns of cells as the bytes of a file."""
 
+import csv
 import functools
+import io
+import math
 import os
 import re
-from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any
 
 from .._base.arguments import PathLike
-from .._problem.factors import Factors
-from . import headings, oapackage
-from .cells import Text, guarded, label, number, spelt, tidy
-from .columns import column_of
-from .roles import recognise
-from .run_table import RunTable
+from .cells import Numeral, guarded, number, spelt
+from .tables import MARK
 from .whole import is_stream
-from .workbook import require_room, workbook_bytes
-
-Column: TypeAlias = tuple[str, Sequence[Hashable]]
-"""A heading and its cells."""
 
 FORMATS = (".csv", ".tsv", ".xlsx", ".oa")
+
+_LONGEST_CELL = 32_767
+"""Of a worksheet, in UTF-16 units."""
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_NOT_XML = re.compile("[\0-\10\13\14\16-\37\ud800-\udfff\ufffe\uffff]")
 
 
 def format_of(path: PathLike | None, default: str = ".csv") -> str:
@@ -34,99 +33,73 @@ def format_of(path: PathLike | None, default: str = ".csv") -> str:
     raise ValueError(f"{os.fspath(path)}: the name must end in one of {', '.join(FORMATS)}")
 
 
-def require_writable(factors: Factors, suffix: str, runs: int = 1) -> None:
-    """Fails if such a file has no room for the runs, or would not give the labels back."""
-    if suffix == ".oa":
-        return
+def require_room(rows: int, columns: int, suffix: str) -> None:
+    if suffix == ".xlsx" and (rows > 2**20 or columns > 2**14):
+        raise ValueError("the table is too large for a worksheet; write it as .csv")
+
+
+def table_bytes(columns: Mapping[str, Sequence[Hashable]], suffix: str) -> bytes:
+    """`columns` has the cells under each heading. An empty text is an empty cell."""
     if suffix == ".xlsx":
-        require_room(runs + 1, len(factors.names))
-    for name, labels in zip(factors.names, factors.given_labels, strict=True):
-        texts = {tidy(spelt(x)) for x in labels or ()}
-        if len(texts) < len(labels or ()) or "" in texts:
-            raise ValueError(f"the labels of {name}, {labels!r}, would not read back apart")
-        if suffix != ".xlsx" and len(set(map(label, texts))) < len(texts):
-            raise ValueError(
-                f"the labels of {name}, {labels!r}, would not read back apart in a spreadsheet, "
-                "which takes them for one number; write .xlsx"
-            )
-        if suffix == ".xlsx" and re.search(r"[\0-\10\13\14\16-\37]", name + "".join(texts)):
-            raise ValueError(f"a workbook cannot hold the control characters of factor {name!r}")
-
-
-def file_bytes(tables: Sequence[RunTable], suffix: str) -> bytes:
-    if suffix == ".oa":
-        return oapackage.as_text([table.runs for table in tables], *tables[0].runs.shape)
-    parts = list(map(columns_of, tables))
-    columns: list[Column] = [
-        (name, [value for part in parts for value in part[j][1]])
-        for j, (name, _) in enumerate(parts[0])
-    ]
-    if len(tables) > 1:
-        columns.insert(
-            0, ("DesignNo", [k for k, table in enumerate(tables, 1) for _ in table.runs])
-        )
-    return sheet_bytes(columns, tables[0].factors, suffix)
-
-
-def sheet_bytes(columns: list[Column], factors: Factors, suffix: str) -> bytes:
-    require_writable(factors, suffix)
-    # The sheet's own columns come first, and yield their names to factors.
-    copies = Counter(name for name, _ in columns)
-    columns = list(columns)
-    for j, (name, values) in enumerate(columns):
-        if copies[name] > 1:
-            columns[j], copies[name] = (name + "_", values), 1
-    columns += _declaration(columns, factors.names)
-    if suffix == ".xlsx":
-        cells = zip(*(values for _, values in columns), strict=True)
-        return workbook_bytes([[name for name, _ in columns], *cells])
-    fields = ([_field(name), *map(functools.cache(_field), values)] for name, values in columns)
+        return _workbook([[name, *cells] for name, cells in columns.items()])
+    fields = (
+        map(functools.lru_cache(None, typed=True)(_field), [name, *cells])
+        for name, cells in columns.items()
+    )
     separator = "," if suffix == ".csv" else "\t"
     text = "".join(separator.join(row) + "\n" for row in zip(*fields, strict=True))
-    # Without the mark, Excel takes UTF-8 for a legacy code page.
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+    # Without the mark, Excel takes UTF-8 for a legacy code page, and control characters look binary.
+    return text.encode("utf-8-sig" if re.search("[^\t\n -~]", text) else "ascii")
 
 
 def _field(value: Hashable) -> str:
     """Quoted if it holds any separator, so that the file's own is not in doubt; or if it is a text
     that would come back as a number with another spelling."""
-    text = guarded(spelt(value))
+    text = _checked(guarded(spelt(value)), _NOT_TEXT, csv.field_size_limit())
     misread = isinstance(value, str) and (read := number(text)) is not None and spelt(read) != text
     return '"' + text.replace('"', '""') + '"' if misread or re.search(r'[,;|"\s]', text) else text
 
 
-def _declaration(columns: list[Column], factors: tuple[str, ...]) -> list[Column]:
-    """A column that names the factors which a reader would take for something else, if any."""
-    names = [name for name, _ in columns]
-
-    def as_read(value: Hashable) -> str:
-        return Text(tidy(value)) if isinstance(value, str) else spelt(value)
-
-    read = [
-        column_of(j, tidy(name), list(map(functools.cache(as_read), values)), False)
-        for j, (name, values) in enumerate(columns)
-    ]
-    varied = [c.name for c in read if names[c.position] in factors and len(c.labels) > 1]
-    heading = headings.DECLARATION + "_" * (headings.DECLARATION in names)
-    lost: list[str] = []
-    while True:
-        texts = [headings.JOINT.join(lost)] * len(read[0].codes)
-        extra = [column_of(len(read), heading, texts, False)] if lost else []
-        try:
-            found = {column.name for column in recognise(read + extra).factors}
-        except ValueError:
-            found = set()
-        if not (more := [name for name in varied if name and name not in {*found, *lost}]):
-            return [(heading, texts)] if lost else []
-        lost += more
+def _checked(text: str, illegal: re.Pattern[str], longest: int) -> str:
+    if found := illegal.search(text):
+        raise ValueError(f"such a file cannot hold the character {found[0]!r} in {text[:40]!r}")
+    if len(text.encode("utf-16-le")) > 2 * longest:
+        raise ValueError(f"a cell holds {longest:,} characters, and {text[:40]!r}… has more")
+    return text
 
 
-def columns_of(table: RunTable) -> list[Column]:
-    """Any blocks and whole plots, from 1, and then the factors' labels."""
-    groups = ("Blocks", table.blocks), ("WholePlot", table.whole_plots)
-    columns: list[Column] = [(name, (g + 1).tolist()) for name, g in groups if g is not None]
-    for name, labels, codes in zip(
-        table.factors.names, table.factors.labels, table.runs.T, strict=True
-    ):
-        columns.append((name, [labels[code] for code in codes.tolist()]))
-    return columns
+def _workbook(columns: list[list[Hashable]]) -> bytes:
+    import openpyxl
+    from openpyxl.styles import Alignment
+
+    require_room(len(columns[0]), len(columns), ".xlsx")
+    book = openpyxl.Workbook()
+    page = book.worksheets[0]
+    page.freeze_panes = "A2"
+    clipped = Alignment(horizontal="fill")
+    for j, cells in enumerate(columns, 1):
+        for i, value in enumerate(cells, 1):
+            if value != "":
+                _fill(cell := page.cell(i, j), value)
+                if isinstance(value, str) and value.startswith(MARK):
+                    cell.alignment = clipped  # or it would run over the empty cells for results
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def _fill(cell: Any, value: Hashable) -> None:
+    """As a number only if the sheet then shows just the label."""
+    text = spelt(value)
+    if isinstance(value, int | float) and not isinstance(value, bool) and len(text) < 300:
+        fixed = re.fullmatch(r"-?[0-9]+\.([0-9]+)", text)
+        ordinary = not isinstance(value, Numeral) or text == "+1"
+        exact = isinstance(value, float) or float(f"{value:.15g}") == value
+        if math.isfinite(value) and exact and (ordinary or fixed):
+            cell.value, cell.data_type = spelt(+value), "n"  # openpyxl would round to 16 digits
+            if fixed and not ordinary:
+                cell.number_format = "0." + "0" * len(fixed[1])
+            return
+    # In a workbook, _x0041_ stands for A.
+    cell.value = _checked(re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text), _NOT_XML, _LONGEST_CELL)
+    cell.data_type = "s"  # never a formula

@@ -4,24 +4,45 @@ import inspect
 import itertools
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from .._base.arguments import items
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.arguments import IntArray, items
 from .._errors import TooLargeError
 from .factors import Factors
 
 Combination = tuple[tuple[int, int], ...]
 """Pairs of a factor and one of its levels."""
-Exclusion: TypeAlias = Mapping[Any, Hashable] | Callable[..., object]
+
+MIDWAY = -1
+"""In place of a code: between the factor's two levels, as in a centre point."""
 
 _MOST_CALLS = 2**20
 
 
-def combinations_of(forbid: object, factors: Factors) -> tuple[Combination, ...]:
+class Region(NamedTuple):
+    """An exclusion that can also be asked about settings between the levels."""
+
+    factors: tuple[int, ...]
+    holds: Callable[[list[Any]], object]
+    """It takes a setting for each of the factors."""
+
+
+Exclusion: TypeAlias = Mapping[Any, Hashable] | Callable[..., object] | Region
+
+
+def exclusions_of(
+    forbid: object, factors: Factors
+) -> tuple[tuple[Combination, ...], tuple[Region, ...]]:
+    """Every forbidden combination of levels, and the regions that some of them come from."""
     combinations: set[Combination] = set()
+    regions = []
     for entry in items("forbid", forbid, "a list of dicts from factors to labels, or of functions"):
-        if callable(entry):
-            combinations.update(_where(entry, factors))
+        if callable(entry) or isinstance(entry, Region):
+            regions.append(entry if isinstance(entry, Region) else _region_of(entry, factors))
+            combinations.update(_levels_in(regions[-1], factors))
             continue
         if not isinstance(entry, Mapping):
             raise TypeError(
@@ -31,28 +52,57 @@ def combinations_of(forbid: object, factors: Factors) -> tuple[Combination, ...]
             raise ValueError("forbid has an empty combination, which would forbid every point")
         pairs = zip(factors.indices("forbid", list(entry)), entry.values(), strict=True)
         combinations.add(tuple(sorted((j, factors.code("forbid", j, x)) for j, x in pairs)))
-    return tuple(sorted(combinations))
+    return tuple(sorted(combinations)), tuple(regions)
 
 
-def _where(rule: Callable[..., object], factors: Factors) -> Iterator[Combination]:
-    """Calls the rule once for each combination of the factors that its parameters name."""
+def forbidden_runs(
+    runs: IntArray,
+    factors: Factors,
+    combinations: tuple[Combination, ...],
+    regions: tuple[Region, ...],
+) -> NDArray[np.bool_]:
+    """Which of the runs are ruled out. They may have MIDWAY among their codes."""
+    found = np.zeros(len(runs), bool)
+    for combination in combinations:
+        columns, levels = zip(*combination, strict=True)
+        found |= (runs[:, columns] == levels).all(axis=1)
+    for columns, holds in regions:
+        part = runs[:, columns]
+        for codes in np.unique(part[(part == MIDWAY).any(axis=1)], axis=0).tolist():
+            pairs = zip(columns, codes, strict=True)
+            if holds(
+                [factors.midway(j) if k == MIDWAY else factors.labels[j][k] for j, k in pairs]
+            ):
+                found |= (part == codes).all(axis=1)
+    return found
+
+
+def _region_of(rule: Callable[..., object], factors: Factors) -> Region:
+    """The rule's parameters name its factors."""
     signature = inspect.signature(rule)
-    named = [
-        p
+    names = [
+        p.name
         for p in signature.parameters.values()
         if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
         and (p.default is p.empty or p.name in factors.names)
     ]
-    if not named:
+    if not names:
         raise ValueError("a function in forbid must name factors, as in lambda temp, press: ...")
-    positions, labels = factors.indices("forbid", [p.name for p in named]), factors.labels
-    if (count := math.prod(factors.levels[j] for j in positions)) > _MOST_CALLS:
-        raise TooLargeError(
-            f"a function in forbid names {count:,} combinations, and the limit is {_MOST_CALLS:,}"
-        )
-    for codes in itertools.product(*(range(factors.levels[j]) for j in positions)):
-        pairs = list(zip(positions, codes, strict=True))
+
+    def holds(settings: list[Any]) -> object:
         call = signature.bind_partial()
-        call.arguments.update({factors.names[j]: labels[j][k] for j, k in pairs})
-        if rule(*call.args, **call.kwargs):
+        call.arguments.update(zip(names, settings, strict=True))
+        return rule(*call.args, **call.kwargs)
+
+    return Region(factors.indices("forbid", names), holds)
+
+
+def _levels_in(region: Region, factors: Factors) -> Iterator[Combination]:
+    if (count := math.prod(factors.levels[j] for j in region.factors)) > _MOST_CALLS:
+        raise TooLargeError(
+            f"a rule in forbid names {count:,} combinations, and the limit is {_MOST_CALLS:,}"
+        )
+    for codes in itertools.product(*(range(factors.levels[j]) for j in region.factors)):
+        pairs = list(zip(region.factors, codes, strict=True))
+        if region.holds([factors.labels[j][k] for j, k in pairs]):
             yield tuple(sorted(pairs))

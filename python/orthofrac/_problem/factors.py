@@ -1,5 +1,6 @@
 """Factors: their names, level counts and labels."""
 
+import functools
 import math
 import numbers
 import re
@@ -16,7 +17,11 @@ FactorsLike: TypeAlias = str | Iterable[int] | Mapping[str, int | Iterable[Hasha
 FactorKey: TypeAlias = int | str
 Exponent: TypeAlias = tuple[int, ...]
 
-_HIGH_FIRST = ("+", "-"), ("high", "low"), ("hi", "lo")
+_SCALE = {"-": 0, "\u2212": 0, "low": 0, "lo": 0, "+": 2, "high": 2, "hi": 2}
+_SCALE |= dict.fromkeys(("0", "medium", "med", "mid", "middle"), 1)
+"""Words that have an order of their own."""
+MOST_PLAIN_COUNT = 12
+"""A larger number after a factor's name is as likely a setting, such as temp=150, as a count."""
 
 MOST_FACTORS = 100_000
 MOST_LEVELS = 1_000_000
@@ -27,9 +32,9 @@ class Factors:
     names: tuple[str, ...]
     levels: tuple[int, ...]
     given_labels: tuple[tuple[Hashable, ...] | None, ...]
-    """None for a factor whose labels are its codes."""
+    """None for a factor that was given as a count. Its labels are its codes."""
 
-    @property
+    @functools.cached_property
     def labels(self) -> tuple[tuple[Hashable, ...], ...]:
         pairs = zip(self.given_labels, self.levels, strict=True)
         return tuple(labels or tuple(range(count)) for labels, count in pairs)
@@ -39,17 +44,17 @@ class Factors:
         return all(isinstance(x, numbers.Real) and not isinstance(x, bool) for x in labels)
 
     def ranks(self, factor: int) -> list[int]:
-        """Each level's place from low to high: by value, or else in the order given.
+        """Each level's place from low to high: by value or meaning, or else in the order given.
 
         Of two levels without labels, level 0 is the root of unity +1, and so the high one.
         """
         labels: Any = self.given_labels[factor]
-        if self.levels[factor] == 2 and (
-            labels is None or tuple(str(x).lower() for x in labels) in _HIGH_FIRST
-        ):
-            return [1, 0]
-        if labels is None or not self.is_numeric(factor):
-            return list(range(self.levels[factor]))
+        if labels is None:
+            return [1, 0] if self.levels[factor] == 2 else list(range(self.levels[factor]))
+        if not self.is_numeric(factor):
+            labels = [_SCALE.get(str(x).lower()) for x in labels]
+            if None in labels or len(set(labels)) < len(labels):
+                return list(range(self.levels[factor]))
         places = {label: place for place, label in enumerate(sorted(labels))}
         return [places[label] for label in labels]
 
@@ -67,9 +72,17 @@ class Factors:
                 )
         return Factors(self.names, self.levels, tuple(labels))
 
-    def by_name(self) -> dict[str, tuple[Hashable, ...]]:
-        """In the form that `parse_factors` reads, with every label spelt out."""
-        return dict(zip(self.names, self.labels, strict=True))
+    def midway(self, factor: int) -> float | None:
+        """Between the levels of a factor that has two numbers for them."""
+        ends: Any = self.labels[factor]
+        if len(ends) > 2 or not self.is_numeric(factor) or not math.isfinite(ends[1] - ends[0]):
+            return None
+        return float(f"{(ends[0] + ends[1]) / 2:.12g}")
+
+    def by_name(self) -> dict[str, Sequence[Hashable]]:
+        """In the form that `parse_factors` reads."""
+        specs = zip(self.names, self.given_labels, self.levels, strict=True)
+        return {name: labels or range(count) for name, labels, count in specs}
 
     def index(self, argument: str, key: object) -> int:
         """The position of a factor that is given by name or by position."""
@@ -134,6 +147,10 @@ def default_names(count: int) -> tuple[str, ...]:
     return tuple(f"X{j + 1}" for j in range(count))
 
 
+def is_default_name(name: str) -> bool:
+    return bool(re.fullmatch("X[0-9]+", name))
+
+
 def parse_factors(factors: object, argument: str = "factors") -> Factors:
     """Reads `[2, 2, 3]`, `"2^2 3"` or `{"temp": [150, 180], "catalyst": 3}`."""
     if isinstance(factors, Factors):
@@ -171,8 +188,10 @@ def _expand(argument: str, text: str) -> list[int]:
 
 def _factor(argument: str, name: str, spec: object) -> tuple[int, tuple[Hashable, ...] | None]:
     where = f"{argument}: factor {name}"
-    labels = None
-    if isinstance(spec, Iterable):
+    labels, codes = None, isinstance(spec, range) and spec == range(spec.stop)
+    if isinstance(spec, range) and codes:
+        spec = max(spec.stop, 0)
+    elif isinstance(spec, Iterable):
         listed = items(where, spec, "a level count or a list of labels")
         labels = tuple(x.item() if isinstance(x, np.generic) else x for x in listed)
         for label in labels:
@@ -185,6 +204,9 @@ def _factor(argument: str, name: str, spec: object) -> tuple[int, tuple[Hashable
         raise ValueError(f"{where} must have at least 2 levels, not {count}")
     if count > MOST_LEVELS:
         raise TooLargeError(f"{where} has {count:,} levels, and the limit is {MOST_LEVELS:,}")
-    if labels is not None and all(type(x) is int and x == k for k, x in enumerate(labels)):
-        labels = None
+    if count > MOST_PLAIN_COUNT and not (labels or codes or is_default_name(name)):
+        raise ValueError(
+            f"{where} has {count}, which could be a level or the number of levels; list the "
+            f"levels, as in [{count}, {2 * count}], or write range({count}) for that many"
+        )
     return count, labels

@@ -12,8 +12,8 @@ from .. import _core
 from .._base.arguments import UNBOUNDED, IntArray, integer, items, point_count
 from .._base.notebook import html_table
 from .._errors import TooLargeError
-from .exclusions import Combination, Exclusion, combinations_of
-from .factors import Exponent, FactorKey, Factors, FactorsLike, parse_factors
+from .exclusions import Combination, Exclusion, Region, exclusions_of, forbidden_runs
+from .factors import MOST_PLAIN_COUNT, Exponent, FactorKey, Factors, FactorsLike, parse_factors
 
 _MOST_TERM_ENTRIES = 2**26
 _MOST_PAIRS = 2**17
@@ -32,7 +32,7 @@ class Problem:
     ----------
     factors
         ``[2, 2, 3]``, ``"2^2 3"`` or ``{"temp": [150, 180], "catalyst": 3}``. Unnamed factors
-        are called X1, X2, ...
+        are called X1, X2, ... After a name, a count above 12 is written ``range(20)``.
     strength
         Every set of this many factors is balanced. It is 2 (1 for a single factor) when no
         other condition on balance is given.
@@ -51,7 +51,7 @@ class Problem:
     forbid
         Combinations that must not be run, by label: ``[{"temp": 180, "catalyst": 2}]``. An entry
         may be a function of some factors, by name: ``lambda temp, press: temp * press > 500``. It
-        is called here, once for each combination of their labels.
+        is called here, once for each combination of their labels, and later for centre points.
     max_replicates
         The most copies of one point; 1 gives single-replicate fractions.
     """
@@ -63,6 +63,7 @@ class Problem:
     _interactions: tuple[FactorSet, ...]
     _clear: tuple[FactorSet, ...]
     _forbid: tuple[Combination, ...]
+    _regions: tuple[Region, ...]
     _max_replicates: int | None
     _is_sudoku = False
 
@@ -104,6 +105,7 @@ class Problem:
             )
         if max_replicates is not None:
             max_replicates = integer("max_replicates", max_replicates, 1)
+        forbidden, regions = exclusions_of(forbid, parsed)
         vars(self).update(
             _factors=parsed,
             _strength=int(strength),
@@ -111,7 +113,8 @@ class Problem:
             _terms=tuple(sorted(centred)),
             _interactions=effects,
             _clear=cleared,
-            _forbid=combinations_of(forbid, parsed),
+            _forbid=forbidden,
+            _regions=regions,
             _max_replicates=max_replicates,
         )
 
@@ -204,12 +207,11 @@ class Problem:
                 if support := (first ^ second).union(kept):
                     yield tuple(sorted(support))
 
+    def _forbids(self, runs: IntArray) -> NDArray[np.bool_]:
+        return forbidden_runs(runs, self._factors, self._forbid, self._regions)
+
     def _forbids_any(self, runs: IntArray) -> bool:
-        for combination in self._forbid:
-            factors, levels = zip(*combination, strict=True)
-            if (runs[:, factors] == levels).all(axis=1).any():
-                return True
-        return False
+        return bool(self._forbids(runs).any())
 
     def _upper(self) -> IntArray:
         """The most copies of each point."""
@@ -226,23 +228,33 @@ class Problem:
     def __delattr__(self, name: str) -> None:
         raise AttributeError("a Problem is immutable")
 
+    def _identity(self) -> tuple[object, ...]:
+        """A function in `forbid` counts by the levels that it rules out."""
+        return type(self), *(value for name, value in vars(self).items() if name != "_regions")
+
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and vars(other) == vars(self)
+        return isinstance(other, Problem) and other._identity() == self._identity()
 
     def __hash__(self) -> int:
-        return hash(tuple(vars(self).values()))
+        return hash(self._identity())
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle holds the public arguments only, so that it outlives changes to the attributes.
         return type(self).__new__, (type(self),), self._arguments()
 
     def __setstate__(self, arguments: dict[str, Any]) -> None:
+        if isinstance(factors := arguments.get("factors"), dict):  # stored counts may be large
+            arguments["factors"] = {
+                name: range(spec) if isinstance(spec, int) else spec
+                for name, spec in factors.items()
+            }
         type(self).__init__(self, **arguments)
 
     def _arguments(self) -> dict[str, Any]:
         factors = self._factors
         labels = factors.given_labels
-        specs = [list(given or ()) or n for given, n in zip(labels, self.levels, strict=True)]
+        counts = (n if n <= MOST_PLAIN_COUNT else range(n) for n in self.levels)
+        specs = [list(given or ()) or n for given, n in zip(labels, counts, strict=True)]
         plain = not any(labels) and factors == parse_factors(self.levels)
         optional = {
             "projections": list(self._projections),
@@ -256,7 +268,7 @@ class Problem:
             "max_replicates": self._max_replicates,
         }
         return {
-            "factors": specs if plain else dict(zip(self.names, specs, strict=True)),
+            "factors": list(self.levels) if plain else dict(zip(self.names, specs, strict=True)),
             "strength": self._strength,
             **{name: value for name, value in optional.items() if value},
         }

@@ -59,7 +59,7 @@ def test_centre_points_are_shared_out(tmp_path):
     design = of.find(of.Problem(FACTORS), 24, blocks=2, seed=0)
     design.write(tmp_path / "a.csv", centre_points=4, randomize=True, seed=5, responses="y")
     sheet = pd.read_csv(tmp_path / "a.csv")
-    assert list(sheet) == ["RunOrder", "Seed", "CenterPt", "Blocks", *FACTORS, "y"]
+    assert list(sheet) == ["RunOrder", "Seed", "CenterPt", "Blocks", *FACTORS, "Plan", "y"]
     assert sheet.Blocks.tolist() == [1] * 14 + [2] * 14
     assert sheet.y.isna().all()
     centre = sheet[sheet.CenterPt == 0]

@@ -32,7 +32,7 @@ class Worksheet:
 
     def __init__(self, seed):
         rng = self.rng = np.random.default_rng(seed)
-        pool = [[-1, 1], [150, 180], [0.25, 0.5], ["slow", "fast"], [1, 2], [10, 20], [1, 2, 3]]
+        pool = [[-1, 1], [150, 180], [0.25, 0.5], ["slow", "fast"], [1, 3], [10, 20], [2, 4, 7]]
         self.labels = [pool[k] for k in rng.integers(len(pool), size=rng.integers(2, 5))]
         self.names = ["Heat", "Flow", "Mixer", "Dose"][: len(self.labels)]
         runs = list(itertools.product(*self.labels)) * rng.integers(1, 3)

@@ -1,25 +1,24 @@
 """A table's columns, with the meaning of each cell."""
 
+import functools
 import itertools
 import re
-import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import IntArray
-from .cells import Numeral, Text, label, number
-from .header import split_header
-from .layout import Shape, cell_at, find_table
-from .tables import Rows, Table
-from .text import require_cells
+from .._formats.cells import Numeral, Text, label, number
+from .._formats.tables import Rows, Table
+from .._formats.text import require_cells
+
+Mask: TypeAlias = NDArray[np.bool_]
 
 EMPTY = -1
-_GAP = re.compile(r"n/?a|nan|null|#.*[!?A]|[?*]", re.IGNORECASE)
 _SIGNS = {"+": 1, "-": -1, "\u2212": -1, "0": 0}
 
 
@@ -31,6 +30,7 @@ class Column:
     """The distinct values: all numbers, or all text."""
     codes: IntArray
     """For each row, its label's place, or EMPTY."""
+    cells: Sequence[str] = ()
     other_names: tuple[str, ...] = ()
     counts: IntArray = field(init=False)
 
@@ -42,12 +42,11 @@ class Column:
         """Its name as a factor."""
         return self.name or f"X{self.position + 1}"
 
-    @property
+    @functools.cached_property
     def key(self) -> str:
-        """The name's letters and digits, without a unit in brackets."""
-        return re.sub(r"(?<=.)[(\[].*|[\W_]", "", self.name).lower()
+        return key_of(self.name)
 
-    @property
+    @functools.cached_property
     def full(self) -> bool:
         return int(self.counts.sum()) == len(self.codes)
 
@@ -66,14 +65,11 @@ class Column:
 
     def amounts(self) -> list[float] | None:
         """What the labels stand for, if they are numbers or signs, also as text."""
-        found = [
-            _SIGNS.get(x, number(x, decimal_comma=True)) if isinstance(x, str) else x
-            for x in self.labels
-        ]
+        found = [_SIGNS.get(x, amount(x)) if isinstance(x, str) else x for x in self.labels]
         numbers = [float(x) for x in found if isinstance(x, int | float)]
         return numbers if len(numbers) == len(found) else None
 
-    def on(self, rows: NDArray[np.bool_]) -> Self:
+    def on(self, rows: Mask) -> Self:
         """With only some rows, and the labels that these have."""
         if rows.all():
             return self
@@ -87,22 +83,58 @@ class Column:
         value[self.codes] = other.codes
         return np.array_equal(value[self.codes], other.codes)
 
-    def crossed_with(self, other: "Column") -> IntArray:
-        """How many rows have each pair of labels. Both must be full."""
-        shape = len(self.labels), len(other.labels)
-        pairs = np.bincount(self.codes * shape[1] + other.codes, minlength=shape[0] * shape[1])
-        return pairs.reshape(shape)
+    def values(self, decimal_comma: bool) -> list[Hashable]:
+        """Each cell as a number in its own spelling, or as text. 1,234 is a decimal if another
+        cell of the column has a comma that can only be one."""
+        if decimal_comma and any("," in c and amount(c) is not None for c in set(self.cells)):
+            cells = [
+                c.replace(",", ".") if re.fullmatch(r"-?\d+,\d+", c) else c for c in self.cells
+            ]
+        else:
+            cells = list(self.cells)
+        read = functools.cache(label)
+        return [
+            str(cell) if isinstance(cell, Text) else read(cell, decimal_comma) for cell in cells
+        ]
 
     def place(self, row: int) -> str:
         return f"row {row}, column {self.position + 1}" + (f" ({self.name})" if self.name else "")
 
 
-class Sheet(NamedTuple):
+class Grid(NamedTuple):
+    """The runs of a table, cut out of what surrounds them."""
+
     rows: list[int]
-    """The runs' numbers in the file."""
+    """Their numbers in the file."""
     columns: list[Column]
-    skipped_rows: tuple[int, ...]
-    doubts: list[str]
+    skipped: Rows
+    doubts: tuple[str, ...] = ()
+    beside: frozenset[int] = frozenset()
+    """The positions of the columns that belong to something else."""
+
+
+def key_of(name: str) -> str:
+    """A heading's letters and digits, without a unit in brackets."""
+    return re.sub(r"(?<=.)[(\[].*|[\W_]", "", name).lower()
+
+
+def amount(value: Hashable) -> float | None:
+    """The number that a cell holds, also as text."""
+    if isinstance(value, str):
+        return number(value, decimal_comma=True)
+    return value if isinstance(value, int | float) else None
+
+
+def cell_at(cells: Sequence[str], j: int) -> str:
+    return cells[j] if j < len(cells) else ""
+
+
+def together(columns: Sequence[Column]) -> Column:
+    """The combinations of some full columns."""
+    codes = np.zeros_like(columns[0].codes)
+    for column in columns:
+        codes = np.unique(codes * len(column.labels) + column.codes, return_inverse=True)[1]
+    return Column(-1, "", list(range(int(codes.max()) + 1)), codes)
 
 
 def column_of(position: int, name: str, cells: Sequence[str], decimal_comma: bool) -> Column:
@@ -128,72 +160,35 @@ def column_of(position: int, name: str, cells: Sequence[str], decimal_comma: boo
     for text, _ in counts.most_common():
         level = len(levels), str(text) if words else values[text]
         codes[text] = levels.setdefault(text if apart else values[text], level)[0]
-    labels = [level for _, level in levels.values()]
-    return Column(
-        position, name, labels, np.array([codes[text] for text in places], np.int64)[spellings]
-    )
+    coded = np.array([codes[text] for text in places], np.int64)[spellings]
+    return Column(position, name, [level for _, level in levels.values()], coded, cells)
 
 
-def sheet_of(table: Table, wanted: Collection[str]) -> Sheet:
-    """`wanted` are headings that the table is known to have."""
-    layout = find_table(table, wanted)
-    header = split_header(layout)
-    names, body = [str(name) for name in header.names], header.body
+def grid_of(table: Table, header: list[str], body: Rows) -> Grid:
+    """`header` is empty if the table has none."""
     if not body:
         raise ValueError("it has a header and no runs")
-    for row, cells in body if names else ():
-        if cells == names:
-            raise ValueError(f"row {row} repeats the header; keep one table in a file")
-    lengths = [len(cells) for _, cells in body]
+    names, lengths = list(map(str, header)), [len(cells) for _, cells in body]
     if names and min(lengths) == len(names) + 1 and len({c[0] for _, c in body}) == len(body):
         names = ["", *names]  # R leaves out the heading of the row names
     if names and table.can_shift:
-        _require_no_shift(body, len(names), layout.shape)
+        _require_no_shift(body, len(names))
     width = max(len(names), *lengths)
     require_cells(width * len(body))
-    grid = itertools.zip_longest([""] * width, *(cells for _, cells in body), fillvalue="")
-    columns = []
-    for j, texts in enumerate(grid):
-        columns.append(column_of(j, cell_at(names, j), texts[1:], table.decimal_comma))
-        columns[j].other_names = tuple(str(cell_at(cells, j)) for cells in header.others)
-    rows = [row for row, _ in body]
-    taken = set(rows)
-    skipped = (row for row, cells in table.rows if row not in taken and cells != header.names)
-    return Sheet(rows, columns, tuple(skipped), layout.doubts + header.doubts)
+    cells = itertools.zip_longest([""] * width, *(cells for _, cells in body), fillvalue="")
+    columns = [
+        column_of(j, cell_at(names, j), texts[1:], table.decimal_comma)
+        for j, texts in enumerate(cells)
+    ]
+    taken = set(rows := [row for row, _ in body])
+    skipped = [(row, cells) for row, cells in table.rows if row not in taken and cells != header]
+    return Grid(rows, columns, skipped, table.doubts)
 
 
-def _require_no_shift(body: Rows, width: int, shape: Shape) -> None:
+def _require_no_shift(body: Rows, width: int) -> None:
     """A cell just past the last heading is a remark, or else the end of a row that has moved."""
     longer = [(row, cells) for row, cells in body if cell_at(cells, width)]
+    last = {cell_at(cells, width - 1) for _, cells in body}
     for row, cells in longer if len(longer) < len(body) else ():
-        levels = all(shape.recurs(cells, j) for j in shape.levels if j < width)
-        if not (levels and shape.is_word(cells[width])):
+        if amount(cells[width]) is not None or cells[width] in last:
             raise ValueError(f"row {row}, column {len(cells)} is beyond the last heading")
-
-
-def _spelling(text: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".,;")
-
-
-def check_cells(column: Column, rows: list[int]) -> None:
-    def fail(code: int, problem: str) -> None:
-        raise ValueError(f"{column.place(rows[int(np.argmax(column.codes == code))])} {problem}")
-
-    if not column.full:
-        fail(EMPTY, "is empty; if that column is no factor, name the factors with factors=")
-    if len(column.labels) < 2:
-        fail(0, "has the column's only level")
-    if column.even or column.numeric:
-        return
-    texts = list(map(str, column.labels))
-    rarest_first: list[int] = np.argsort(column.counts, kind="stable").tolist()
-    spellings = Counter(map(_spelling, texts))
-    words = [k for k in rarest_first if number(texts[k], decimal_comma=True) is None]
-    for k in words:
-        if spellings[_spelling(texts[k])] > 1:
-            fail(k, f"has {texts[k]!r}, and the column has another spelling of it")
-        # One odd word among numbers is far more likely a gap or a slip than a level.
-        rare = 2 * column.counts[k] < column.counts[rarest_first[1]]
-        gap = column.counts[k] == 1 and _GAP.fullmatch(texts[k])
-        if len(words) == 1 < len(texts) - 1 and (rare or gap):
-            fail(k, f"has {texts[k]!r} among numbers")

@@ -1,0 +1,1 @@
+"""The experiment as a table: laying it out, reading it, and extending it."""

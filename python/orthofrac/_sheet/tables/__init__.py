@@ -1,0 +1,1 @@
+"""Finding the runs and the factors in a table that does not record its plan."""
