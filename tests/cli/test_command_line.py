@@ -1,3 +1,4 @@
+import io
 import json
 import shlex
 import subprocess
@@ -5,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import orthofrac as of
@@ -36,9 +38,9 @@ def test_find_and_check():
 
 def test_the_recorded_seed_repeats_the_sheet():
     Path("factors.txt").write_text("# trial 7\ntemp = 150, 180\ndose: 0,5; 1,5\nmixer=3\n")
-    first = run("find factors.txt --randomize").stdout
+    first = run("find factors.txt").stdout
     header, row, *_ = first.split("\n")
-    assert header == "RunOrder,Seed,temp,dose,mixer"
+    assert header == "RunOrder,Seed,temp,dose,mixer,Plan"
     assert (
         run(f"find temp=150,180 dose=0.5,1.5 mixer=3 --randomize --seed {row.split(',')[1]}").stdout
         == first
@@ -95,7 +97,10 @@ def test_a_coded_split_plot_is_folded_over():
     run(f"find {factors} --hard-to-change a --coded --centre-points 4 --seed 1 -o coded.csv")
     run(f"find {factors} --hard-to-change a --seed 1 -o plain.csv")
     sheets = [run(f"find {factors} --include {n}.csv --fold-over") for n in ("coded", "plain")]
-    assert sheets[0].stdout == sheets[1].stdout
+    coded, plain = (pd.read_csv(io.StringIO(done.stdout)) for done in sheets)
+    assert (set(coded.c), set(plain.c)) == ({-1, 0, 1}, {5, 9})
+    assert coded.CenterPt.tolist().count(0) == 4
+    assert len(coded) - 4 == len(plain) == 16
     assert "8 whole plots" in sheets[0].stderr
     assert "is a split plot" in run(f"find {factors} --include plain.csv", 2).stderr
 
@@ -109,9 +114,46 @@ def test_lists_of_interactions_comparisons_and_a_suspect_count():
         [1, 0],
         [1, 0],
     ]
-    assert "makes a factor of 150 levels" in run("find temp=150 b=2").stderr
-    sheet = run("find a=1,2 b=2 c=2 --hard-to-change a --whole-plots 4 --resolution IV").stdout
-    assert sheet.startswith("WholePlot,a,b,c\n")
+    assert "pH has 7 levels" in run("find pH=7 b=2").stderr
+    assert run("find lot=150levels b=2 -q").stdout.count("\n") == 301
+    split = "--hard-to-change a --whole-plots 4 --resolution IV --no-randomize"
+    assert run(f"find a=1,2 b=2 c=2 {split}").stdout.startswith("WholePlot,a,b,c,Plan\n")
+
+
+def test_a_plan_is_in_random_order_unless_told():
+    plans = [
+        run(f"find 2^5 -n 16 --seed 1 {flag}") for flag in ("", "--randomize", "--no-randomize")
+    ]
+    usual, shuffled, plain = (pd.read_csv(io.StringIO(p.stdout)).filter(like="X") for p in plans)
+    assert usual.equals(shuffled)
+    assert (
+        usual.to_numpy().tolist() != sorted(usual.to_numpy().tolist()) == plain.to_numpy().tolist()
+    )
+
+
+@pytest.mark.parametrize("more", ["--fold-over", "--runs 8", "2^3 --fold-over"])
+def test_an_included_sheet_keeps_its_results_centre_points_and_coding(more):
+    run("find 2^3 --generators C=AB --centre-points 2 --response y -o a.csv")
+    first = pd.read_csv("a.csv").assign(y=[1, 0, 0, 1, 1, 0], Who=list("abcdef"))
+    first.to_csv("a.csv", index=False)
+    run(f"find {more} --include a.csv -o b.csv")
+    both = pd.read_csv("b.csv")
+    assert both[list(first)][:6].to_numpy().tolist() == first.to_numpy().tolist()
+    assert (len(both), set(both.X1[6:]), both.y[6:].isna().all()) == (10, {-1, 1}, True)
+
+
+def test_an_included_sheet_keeps_its_exclusions():
+    run("find a=1,2 b=x,y c=5,7 --forbid a=2,b=y,c=7 -o a.csv")
+    assert "forbidden" in run("find --include a.csv --fold-over", 2).stderr
+    run("find --include a.csv --runs 8 -o b.csv")
+    assert of.read_design("b.csv").counts()[-1] == 0
+
+
+def test_a_factor_file_in_a_legacy_code_page():
+    text = "teplota = nízká, vysoká\nčas míchání = krátký, dlouhý\n"
+    Path("factors.txt").write_bytes(text.encode("cp1250"))
+    run("find factors.txt -o a.csv")
+    assert of.read_design("a.csv").names == ("teplota", "čas míchání")
 
 
 def test_check_names_what_is_out_of_balance():
@@ -129,6 +171,8 @@ def test_check_names_what_is_out_of_balance():
         ("find", 2, "give the factors"),
         ("find 2^x", 2, "2^x"),
         ("find a=1", 2, "at least 2 levels"),
+        ("find temp=150 b=2", 2, "temp=150levels"),
+        ("find 2^3 --interaction X1:X2,X3", 2, "X3 stands alone"),
         ("find a=1,2 --forbid b=1", 2, "unknown factor"),
         ("find a=1,2 b=2 --forbid 'a>7'", 2, "forbids nothing"),
         ("find a=x,y b=2 --forbid 'a>1'", 2, "not numbers"),

@@ -158,6 +158,42 @@ def test_coding():
     assert of.Design([[150, 1]], named).margin("temp").tolist() == [0, 1]
 
 
+def test_a_table_is_all_codes_or_all_labels():
+    problem = of.Problem({"coat": [1, 2], "pH": [5, 7]})
+    assert of.Design([[1, 5], [1, 7]], problem).array.tolist() == [[0, 0], [0, 1]]
+    with pytest.raises(ValueError, match=r"for coat; expected the levels .*since pH has labels"):
+        of.Design([[0, 5], [1, 7]], problem)
+    either = {"coat": [1, 2], "dose": [1, 2, 3]}
+    with pytest.raises(ValueError, match="as labels or as codes"):
+        of.Design([[1, 2]], of.Problem(either))
+    assert of.Design([[1, 2]], either).array.tolist() == [[0, 1]]
+    assert of.Design(np.array([[1, 2]]), of.Problem(either)).array.tolist() == [[1, 2]]
+    codes, turned = of.Design([[0, 0]], "2^2"), {"a": [1, 0], "b": [5, 7]}
+    assert not codes.satisfies(of.Problem(turned, strength=0, forbid=[{"a": 1, "b": 5}]))
+
+
+def test_one_mismatched_heading_is_an_error():
+    problem = of.Problem({"a": [1, 2], "b": [1, 2], "c": [1, 2]})
+    design = of.Design([[1, 2, 1], [2, 1, 1], [1, 1, 2], [2, 2, 2]], names=["b", "a", "see"])
+    for call in (design.satisfies, lambda problem: of.Design(design.to_pandas(), problem)):
+        with pytest.raises(ValueError, match="no column is named 'c'"):
+            call(problem)
+
+
+def test_zero_and_one_are_labels_like_any_others():
+    design = of.Design.from_generators({"dose": [0, 1], "t": [10, 20], "u": [1, 2]}, "u=dose:t")
+    assert design.to_pandas().to_numpy().tolist() == [
+        [0, 10, 2],
+        [1, 10, 1],
+        [0, 20, 1],
+        [1, 20, 2],
+    ]
+    assert of.Sheet(design, coded=True, randomize=False).to_pandas().dose.tolist() == [-1, 1] * 2
+    for own in (design, of.Design([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]])):
+        copies = of.Design(own.to_pandas()), pickle.loads(pickle.dumps(own))
+        assert {copy.generators() for copy in copies} == {own.generators()}
+
+
 def test_mean_of_each_kind_of_response():
     design = of.Design([[0, 0], [1, 0], [1, 1]], [2, 2])
     assert design.mean((1, 0)) == pytest.approx(-1 / 3)

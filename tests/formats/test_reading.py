@@ -75,13 +75,28 @@ def test_a_doubtful_cell_is_named(old, new, message, tmp_path):
         read(tmp_path, SHEET.replace(old, new))
 
 
-def test_doubtful_encodings(tmp_path):
-    with pytest.raises(ValueError, match="row 9 is not utf-8"):
-        read(tmp_path, SHEET.encode().replace(b"16.44", b"16\xb0"))
-    chinese = SHEET.replace("Müller", "立玲缝椿立玲").encode("gbk")
-    with pytest.raises(ValueError, match="row 2 could be in"):
-        read(tmp_path, chinese)
-    assert "立玲缝椿立玲" in read(tmp_path, chinese, encoding="gbk")[0].labels[2]
+@pytest.mark.parametrize(
+    ("words", "encoding"),
+    [
+        ("teplota míchání nízká vysoká krátký dlouhý", "cp1250"),
+        ("ciśnienie prędkość niskie wysokie mała duża", "cp1250"),
+        ("температура время низкая высокая короткое долгое", "cp1251"),
+        ("température durée basse élevée courte longue", "cp1252"),
+        ("温度 時間 低い 高い 短い 長い", "cp932"),
+    ],
+)
+def test_legacy_code_pages(words, encoding, tmp_path):
+    a, b, *levels = words.split()
+    rows = [(a, b), *((x, y) for x in levels[:2] for y in levels[2:])]
+    (design,) = read(tmp_path, "\n".join(map(",".join, rows)).encode(encoding))
+    assert (design.names, {*sum(design.labels, ())}) == ((a, b), set(levels))
+    assert design.reading.guessed_encoding is not None
+
+
+def test_a_stated_encoding(tmp_path):
+    assert "Müller" in read(tmp_path, SHEET.encode("cp850"), encoding="cp850")[0].labels[2]
+    with pytest.raises(ValueError, match="not utf-8 text"):
+        read(tmp_path, SHEET.encode("cp850"), encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -294,15 +309,13 @@ def test_a_design_from_a_file_meets_a_problem_by_name_and_label(tmp_path):
     assert not made.satisfies(problem)
     extended = of.find(of.Problem(factors), include=made, seed=0)
     assert extended.array[:2].tolist() == [[1, 1, 1], [1, 0, 0]]
-    with pytest.raises(ValueError, match="Slow"):
-        of.find(of.Problem(factors), include=read(tmp_path, text.replace("slow", "Slow"))[0])
+    with pytest.raises(ValueError, match="idle"):
+        of.find(of.Problem(factors), include=read(tmp_path, text.replace("slow", "idle"))[0])
 
 
 def test_factors_on_either_side_of_a_response_are_not_guessed(tmp_path):
     rows = [f"m{i % 4},{i}.5,{i // 4},{i // 2 % 2},{i % 2}\n" for i in range(8)]
     (path := tmp_path / "sheet.csv").write_text("Machine,Result,A,B,C\n" + "".join(rows))
-    with pytest.raises(
-        ValueError, match=r"before the response \(Machine\) or after it \(A, B, C\)"
-    ):
+    with pytest.raises(ValueError, match="A stands after a response"):
         of.read_design(path)
     assert of.read_design(path, factors=["A", "B", "C"]).strength() == 3

@@ -89,6 +89,17 @@ def test_a_clear_effect_is_orthogonal_to_every_effect_of_two_factors(levels):
     assert pickle.loads(pickle.dumps(problem)) == problem
 
 
+def test_a_large_number_after_a_name_is_not_taken_for_a_count():
+    with pytest.raises(ValueError, match=r"temp has 150.*range\(150\)"):
+        of.Problem({"temp": 150, "b": 2})
+    problem = of.Problem({"variety": range(150), "b": 2})
+    assert problem.levels == of.Problem("150 2").levels == (150, 2)
+    assert eval(f"of.{problem!r}") == pickle.loads(pickle.dumps(problem)) == problem
+    stored = of.Problem.__new__(of.Problem)
+    stored.__setstate__({"factors": {"variety": 150, "b": 2}, "strength": 2})
+    assert stored == problem
+
+
 def test_a_function_forbids_by_name():
     factors, calls = {"temp": [150, 180, 210], "mix": 5, "press": [2, 4]}, []
 

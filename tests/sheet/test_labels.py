@@ -59,6 +59,7 @@ def test_a_formula_after_white_space_is_guarded(tmp_path):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_numbers_keep_their_spelling_and_stay_numbers(suffix, tmp_path):
     words = ["find", "ver=1.10,1.20", "dose=1.0,3.0", "gain=+5,1e3", "--centre-points", "1"]
+    words.append("--no-randomize")
     path = tmp_path / f"plan{suffix}"
     subprocess.run([sys.executable, "-m", "orthofrac", *words, "-o", path], check=True)
     design = pickle.loads(pickle.dumps(of.read_design(path)))
@@ -113,7 +114,7 @@ def test_the_names_survive_a_spreadsheet_and_the_results(tmp_path):
     full({"block": ["n", "s"], "heat": [1, 2]}).write(path := tmp_path / "a.csv", responses="Wear")
     header, *rows = csv.reader(path.read_text().splitlines())
     with path.open("w", newline="") as file:
-        results = ([*row[:2], 7.5 + i, *row[3:]] for i, row in enumerate(rows))
+        results = ([*row[:-1], 7.5 + i] for i, row in enumerate(rows))
         csv.writer(file).writerows([header, *results])
     assert of.read_design(path).names == ("block", "heat")
 

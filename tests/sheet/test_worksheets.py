@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import shlex
 import subprocess
 import sys
 
@@ -219,7 +220,7 @@ def test_bare_runs_after_prose(symbols, joint, prose, name, tmp_path):
 
 @pytest.mark.parametrize("gap", ["n/a", "NaN", "#DIV/0!"])
 def test_a_gap_in_a_short_column_is_no_level(gap, tmp_path):
-    with pytest.raises(ValueError, match="among numbers"):
+    with pytest.raises(ValueError, match=r"row 2, column 2 \(B\) has"):
         read(tmp_path, f"A,B\n1,{gap}\n2,5\n1,7\n2,7\n")
 
 
@@ -254,13 +255,8 @@ def test_centre_points_need_not_be_just_midway(centres, doubted, tmp_path):
     [
         ("D", [-1] * 11 + [1] * 5),
         ("speed", [-1] * 11 + [1] * 5),
-        ("speed", [100] * 11 + [200] * 5),
         ("D", [0, 1, 2, 3] * 3 + [0] * 4),
-        ("Machine", [1, 2, 3, 4, 2, 1, 4, 3, 3, 4, 1, 2, 4, 3, 1, 1]),
-        ("dose", [10, 20, 50] * 4 + [10] * 4),
-        ("dose", [150] * 8 + [180] * 7 + [108]),
         ("lot", list("abcde") * 3 + ["a"]),
-        ("oven", ["gas"] * 10 + ["wood"] * 6),
         ("copy", [run[0] for run in CUBE] * 2),
     ],
 )
@@ -277,8 +273,6 @@ def test_a_response_with_few_values_is_left_out_or_asked_about(tmp_path):
     design = read(tmp_path, with_column(TALLY, "No. of rejects"))
     assert (design.names, design.reading.ignored) == (tuple("ABC"), {"No. of rejects": "response"})
     assert "factors=" in design.reading.doubts[0]
-    outcomes = ["fail" if x > 1 else "pass" for x in TALLY]
-    assert read(tmp_path, with_column(outcomes, "Seal")).names == tuple("ABC")
     with pytest.raises(ValueError, match=r"Blisters could be a response.*factors="):
         read(tmp_path, text := with_column(TALLY, "Blisters"))
     assert read(tmp_path, text, factors=["A", "B", "C"]).strength() == 3
@@ -288,12 +282,96 @@ def test_a_response_with_few_values_is_left_out_or_asked_about(tmp_path):
 def test_columns_that_follow_from_the_run(tmp_path):
     signs = read(tmp_path, with_column([a * b for a, b, _ in CUBE] * 2, "AxB"))
     assert signs.reading.ignored == {"AxB": "interaction"}
-    recipes = read(tmp_path, with_column(list("pqrstuvw") * 2, "Recipe"))
-    assert recipes.reading.ignored == {"Recipe": "label of the runs"}
+    recipes = read(tmp_path, with_column(list("pqrstuvw") * 2, "Treatment"))
+    assert recipes.reading.ignored == {"Treatment": "bookkeeping"}
     both = csv(["A", "B", "heat", "time"], *([a, b, 165 + 15 * a, 3 + b] for a, b, _ in CUBE))
     assert read(tmp_path, both).names == ("heat", "time")
-    nested = read(tmp_path, with_column([1, 1, 2, 2, 3, 3, 4, 4] * 2, "Day"))
-    assert (nested.strength(), len(nested.reading.doubts)) == (1, 1)
+
+
+UNITS = [[165 + 15 * a, 15 + 5 * b, ["red", "white"][c > 0]] for a, b, c in CUBE] * 2
+WEAR = [round(40 + 1.37 * (5 * i % 16), 2) for i in range(16)]
+
+
+def in_units(place, name, values, wear=True):
+    rows = [["heat", "time", "clay", "wear"], *([*r, y] for r, y in zip(UNITS, WEAR, strict=True))]
+    pairs = zip(rows, [name, *values], strict=True)
+    return csv(*([*row[:place], x, *row[place : 3 + wear]] for row, x in pairs))
+
+
+@pytest.mark.parametrize(
+    ("place", "name", "values", "wear"),
+    [
+        (3, "speed", [100] * 11 + [200] * 5, False),
+        (3, "dose", [150] * 8 + [180] * 7 + [108], True),
+        (3, "oven", ["gas"] * 10 + ["wood"] * 6, False),
+        (3, "Seal", ["fail" if x > 1 else "pass" for x in TALLY], False),
+        (3, "leaks", [int(x > 1) for x in TALLY], False),
+        (3, "even by chance", [1, 1, 1, 0, 1, 0, 0, 0] * 2, False),
+        (3, "warp", [0.4, 0.4, 0.5, 0.9, 0.7, 0.9, 0.7, 1.1] * 2, False),
+        (3, "Quality", TALLY, True),
+        (3, "Recipe", list("pqrstuvw") * 2, True),
+        (3, "Versuch", [1] * 8 + [2] * 8, True),
+        (0, "Dia", [1, 2, 2, 1, 2, 1, 1, 2] * 2, True),
+        (0, "Choice set", [i // 2 + 1 for i in range(8)] * 2, False),
+        (4, "tyre", ["W"] * 8 + ["X"] * 8, True),
+    ],
+)
+def test_an_unclear_column_is_a_question_with_both_answers(place, name, values, wear, tmp_path):
+    sure = ["heat", "time", "clay"]
+    every = [*sure[:place], name, *sure[place:]]
+    with pytest.raises(ValueError, match=rf"csv: {name} ") as asked:
+        read(tmp_path, text := in_units(place, name, values, wear))
+    for answer in (sure, every):
+        assert f"factors={answer}" in str(asked.value)
+        assert list(read(tmp_path, text, factors=answer).names) == answer
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("name", ["Choice set", "set, in order", "$HOME's"])
+def test_the_commands_answers_can_be_pasted(name, tmp_path):
+    (path := tmp_path / "a.csv").write_text(in_units(3, f'"{name}"', [1] * 8 + [2] * 8))
+    words = [sys.executable, "-m", "orthofrac", "check", path, "--json"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert (done.returncode, name in done.stderr) == (2, True)
+    answers = [shlex.split(line.partition("add: ")[2]) for line in done.stderr.splitlines()[1:]]
+    found = [json.loads(subprocess.check_output([*words, *more]))["factors"] for more in answers]
+    assert found == [["heat", "time", "clay"], ["heat", "time", "clay", name]]
+
+
+def test_clear_evidence_is_read(tmp_path):
+    blocks = read(tmp_path, in_units(0, "Bloque", [1] * 8 + [2] * 8))
+    assert (blocks.names, blocks.blocks.tolist()) == (("heat", "time", "clay"), [0] * 8 + [1] * 8)
+    flagged = [[150 + 50 * a, 3 + b, 0] for a, b, _ in CUBE] + [[150, 3, 1]] * 3
+    assert read(tmp_path, csv(["speed", "feed", "mid"], *flagged)).levels == (2, 2)
+    short = list(itertools.product("SL", [1, 2, 3], ["post", "van"]))[:-2] * 2
+    assert read(tmp_path, csv(["size", "Quality", "way"], *short)).levels == (2, 3, 2)
+
+
+@pytest.mark.parametrize("longer", [0, 20])
+@pytest.mark.parametrize("left", [False, True])
+def test_another_table_at_the_side_takes_no_run_and_adds_none(left, longer, tmp_path):
+    side = [["Item", "Cost"], ["flour", 12], ["yeast", 3], ["Total", 15]]
+    side += [[["sum of a", "sum of b"][i // 10], 0.5 + i] for i in range(longer)]
+    rows = itertools.zip_longest([["heat", "time", "clay"], *UNITS], side)
+    pairs = ((run or [""] * 3, more or [""] * 2) for run, more in rows)
+    text = csv(*([*more, "", *run] if left else [*run, "", *more] for run, more in pairs))
+    assert read(tmp_path, text) == of.Design(UNITS, names=["heat", "time", "clay"])
+
+
+def test_a_factor_that_is_written_only_where_it_changes_is_not_dropped(tmp_path):
+    with pytest.raises(ValueError, match=r"row 3, column 1 \(glue\) is empty"):
+        read(tmp_path, in_units(0, "glue", ["PVA", *[""] * 7, "hide", *[""] * 7]))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_one_damaged_cell_never_costs_a_run_or_a_factor(seed, tmp_path):
+    sheet = Worksheet(seed)
+    i = [0, -1, sheet.rng.integers(len(sheet.body))][seed % 3]
+    j = sheet.first + sheet.rng.integers(len(sheet.names))
+    damage = ["", "#N/A", f"about {sheet.body[i][j]}", "?"][seed % 4]
+    sheet.body[i][j] = "" if isinstance(sheet.body[i][j], str) else damage
+    with pytest.raises(ValueError, match=rf"row {i % len(sheet.body) + 2}, column {j + 1} "):
+        of.read_design(sheet.save(tmp_path, "csv"))
 
 
 def test_runs_under_a_second_header_are_never_lost(tmp_path):

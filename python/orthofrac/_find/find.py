@@ -89,8 +89,8 @@ def find(
     origin, made = (include, include.design) if isinstance(include, Sheet) else (None, include)
     if isinstance(made, Design) and made.whole_plots is not None:
         raise ValueError(
-            "the included design is a split plot, which a fold-over can extend and a search cannot; "
-            "to treat its runs as independent, take out its whole plots"
+            "the included design is a split plot, which a fold-over can extend and a search "
+            "cannot; to treat its runs as independent, take out its whole plots"
         )
     experiment = experiment_of(problem, made, blocks, hard_to_change, whole_plots, regular)
     nearly = choice("criterion", criterion, ("balance", "D")) == "D" or nearly

@@ -48,7 +48,7 @@ def table_bytes(columns: Mapping[str, Sequence[Hashable]], suffix: str) -> bytes
     )
     separator = "," if suffix == ".csv" else "\t"
     text = "".join(separator.join(row) + "\n" for row in zip(*fields, strict=True))
-    # Without the mark, Excel takes UTF-8 for a legacy code page, and control characters look binary.
+    # Without the mark, Excel takes UTF-8 for a legacy code page, and control codes look binary.
     return text.encode("utf-8-sig" if re.search("[^\t\n -~]", text) else "ascii")
 
 

@@ -18,7 +18,7 @@ _TWO_DECIMALS = {"2": "0.00"}
 def special_cells(archive: zipfile.ZipFile) -> dict[str, dict[tuple[int, int], str]]:
     """By sheet, row and column: errors, formulas without a value, and numbers such as 1.10.
 
-    It also bounds the area of each sheet, for which calamine takes memory whether or not it is used.
+    It also bounds the area of each sheet, for which calamine takes memory even if it is empty.
     """
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}

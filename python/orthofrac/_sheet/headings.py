@@ -29,13 +29,15 @@ _RUN_LABEL = re.compile(
     r"(run|order|std|name|id|no|row|index|trial|pattern|unnamed0|obs|test|exp|experiment|sample"
     r"|treatment|trt|tc|label|code|combination|combo|point|condition|setting|yates){0,2}(number|s)?"
 )
-_RESULT = re.compile(r"(responses?|results?|outcomes?|y|yield)\d*")
+_RESULT = re.compile(
+    r"(y|.*(response|result|outcome|yield|defect|defective|reject|failure|passfail))s?\d*"
+)
 _NOTES = re.compile(r"(notes?|comments?|remarks?)\d*")
 _MEASURE = re.compile(
-    r"r\d*|.*(yield|score|measure(ment|d)?|defect|defective|reject|failure|error|rating|rank"
-    r"|count|passfail|passed|failed|survived|success(es)?|response|result|output|crack|flaw)s?\d*"
-    r"|pass|fail|ok|quality"
+    r"r\d*|.*(score|measure(ment|d)?|error|rating|rank|count|passed|failed|survived|success(es)?"
+    r"|output|crack|flaw)s?\d*|pass|fail|ok|quality"
 )
+"""These may as well be factors."""
 _ALSO_FACTORS = "AlsoFactors"
 """In a sheet without a plan, its cells name the factors that would be taken for something else."""
 

@@ -23,7 +23,7 @@ def own_grid(table: Table) -> tuple[Grid, Plan, int] | None:
         return None
     place = first[1]
     marked = {row: cells[place] for row, cells in table.rows if is_plan(cell_at(cells, place))}
-    plan = plan_in({cell: (row, cell) for row, cell in reversed(marked.items())}.values())
+    plan = plan_in(sorted({cell: (row, cell) for row, cell in reversed(marked.items())}.values()))
     others = [(row, cells) for row, cells in table.rows if row not in marked]
     names = {key_of(tidy(name)) for name in plan.factors.names}
 
@@ -76,8 +76,8 @@ def planned_columns(grid: Grid, plan: Plan) -> list[Column]:
         raise ValueError(
             f"two columns are named {name!r}"
             if names.count(name) > 1
-            else f"its plan has the factor {name!r}, and no column has that heading; restore it, or "
-            "name the factors with factors="
+            else f"its plan has the factor {name!r}, and no column has that heading; restore it, "
+            "or name the factors with factors="
         )
     return [grid.columns[j] for j in places]
 

@@ -17,8 +17,9 @@ from .plan import Plan
 from .planned import columns_for, factor_cells, own_grid, planned_columns
 from .record import Record, free_name
 from .tables.centre import centre_points
+from .tables.evidence import is_measured
 from .tables.header import found_grid
-from .tables.roles import BOOKKEEPING, EMPTY_COLUMN, RESPONSE, Roles, is_measured
+from .tables.roles import AFTER, BESIDE, BOOKKEEPING, EMPTY_COLUMN, RESPONSE, Roles
 from .tables.slips import slip_in
 
 _NOT_ASKED = "not asked for"
@@ -47,7 +48,7 @@ def recover(
             roles = Roles(grid)
             chosen, reasons, doubts = roles.factors, roles.reasons, doubts + roles.doubts
         columns, (centre, more) = chosen, centre_points(chosen, _without(grid.columns, chosen))
-        plan, doubts = _inferred_plan(columns, ~centre, recorded), doubts + more
+        plan, doubts = _inferred_plan(grid, columns, ~centre, recorded), doubts + more
         if keys is not None:
             _require_levels(grid, columns, plan, recorded)
     spare = _without(grid.columns, columns)
@@ -129,7 +130,7 @@ def _require_levels(grid: Grid, columns: list[Column], plan: Plan, recorded: Pla
             raise ValueError(slip)
 
 
-def _inferred_plan(columns: list[Column], corners: Mask, recorded: Plan | None) -> Plan:
+def _inferred_plan(grid: Grid, columns: list[Column], corners: Mask, recorded: Plan | None) -> Plan:
     """Levels are in increasing order, also where text spells numbers, unless a plan has them."""
     names = [column.heading for column in columns]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
@@ -137,11 +138,13 @@ def _inferred_plan(columns: list[Column], corners: Mask, recorded: Plan | None) 
     columns = [column.on(corners) for column in columns]
     stated = recorded.factors.by_name() if recorded and not recorded.coded else {}
     known: dict[int, Sequence[Hashable]] = {}
+    # Our sheets without a plan have codes beside labels.
+    ours = {headings.RUN_ORDER, headings.SEED} <= {column.name for column in grid.columns}
     for j, column in enumerate(columns):
         if column.name in stated and -1 not in matches(column.labels, stated[column.name]):
             known[j] = stated[column.name]
-        elif len(column.labels) < 2:
-            known[j] = range(2)  # its cells are refused
+        elif len(column.labels) < 2 or (ours and column.numbered and 0 in column.labels):
+            known[j] = range(max(len(column.labels), 2))  # a single level is refused later
         elif not column.numeric and (amounts := column.amounts()) and "+" not in column.labels:
             known[j] = [x for _, x in sorted(zip(amounts, column.labels, strict=True))]
     return Plan(inferred(names, [column.labels for column in columns], known))
@@ -154,7 +157,7 @@ def _role(column: Column, grid: Grid, declared: Sequence[str]) -> str:
     if not column.labels:
         return EMPTY_COLUMN
     if column.position in grid.beside:
-        return "beside the table"
+        return BESIDE
     if headings.is_bookkeeping(column, grid.columns) or column.name.rstrip("_") in headings.OWN:
         return BOOKKEEPING
     return RESPONSE if column.name and is_measured(column) else "not in the plan"
@@ -163,7 +166,7 @@ def _role(column: Column, grid: Grid, declared: Sequence[str]) -> str:
 def _is_result(column: Column, reason: str, recorded: Plan | None) -> bool:
     if reason == EMPTY_COLUMN:
         return not recorded and not headings.is_notes(column)
-    return reason == RESPONSE or (reason == "after a response" and is_measured(column))
+    return reason == RESPONSE or (reason == AFTER and is_measured(column))
 
 
 def _headings(columns: list[Column], factors: Mapping[Column, str], plan: int) -> dict[Column, str]:

@@ -46,8 +46,8 @@ def centre_points(
 ) -> tuple[Mask, list[str]]:
     """The runs with every numeric factor between its two levels, where no other run is; and doubts.
 
-    One of the `flags` may mark them. Unless `strict`, columns that do not agree are passed over, as
-    they may be no factors.
+    A CenterPt column among the `flags` may mark them. Unless `strict`, columns that do not agree
+    are passed over, as they may be no factors.
     """
     none = np.zeros(len(factors[0].codes), bool)
     found = [_middle(c) for c in factors if len(c.labels) > 2 and c.amounts() is not None]
@@ -56,10 +56,10 @@ def centre_points(
         return none, []
     patterns = Counter(middle.rows.tobytes() for middle in middles)
     for column in (column for column in flags if len(column.labels) == 2 and column.full):
-        marked = column.codes == column.counts.argmin()
-        for rows in (marked, ~marked) if column.key in ("centerpt", "pttype") else (marked,):
-            if rows.tobytes() in patterns and (len(patterns) == 1 or column.key == "centerpt"):
-                return rows, []
+        if column.key in ("centerpt", "pttype") and (len(patterns) == 1 or column.key != "pttype"):
+            for rows in (column.codes == 0, column.codes == 1):
+                if rows.tobytes() in patterns:
+                    return rows, []
     agreed = [m for m in middles if m.rows.tobytes() == patterns.most_common(1)[0][0]]
     # Three-level factors that merely copy one another look the same.
     if (strict and len(agreed) < len(found)) or len({middle.signs for middle in agreed}) < 2:

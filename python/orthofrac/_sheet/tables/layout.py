@@ -188,7 +188,7 @@ def find_table(table: Table, wanted: Collection[str]) -> Layout:
         [table.rows[i] for i in chosen.headers],
         [table.rows[i] for i in body],
         cells.levels.tolist(),
-        _beside(body, cells, is_named(chosen)),
+        _beside(chosen.headers, body, cells, is_named(chosen)),
         doubts,
     )
 
@@ -243,12 +243,12 @@ def _two_tables(chosen: _Section, other: _Section, cells: _Cells, settled: bool)
     return f"{spans[0]} were taken as the runs; for {spans[1]}, put them in a file of their own"
 
 
-def _beside(body: list[int], cells: _Cells, named: bool) -> frozenset[int]:
+def _beside(headers: list[int], body: list[int], cells: _Cells, named: bool) -> frozenset[int]:
     """The columns past an empty one that stop short of the runs, or go on beyond them."""
     if not body:
         return frozenset()
     filled = cells.filled[body]
-    panes = np.cumsum(~filled.any(axis=0))
+    panes = np.cumsum(~cells.filled[headers + body].any(axis=0))
     apart = ~np.isin(panes, panes[cells.levels])
     again = cells.again & (cells.weights > 0)
     beyond = apart & (np.delete(again, body, axis=0).sum(axis=0) > 1)

@@ -5,21 +5,29 @@ others as its heading says, and columns that are balanced together. The rest is 
 """
 
 import itertools
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..._formats.read import UnclearError
 from .. import headings
-from ..columns import EMPTY, Column, Grid, amount, together
+from ..columns import Column, Grid, amount, together
 from .centre import centre_points
+from .evidence import (
+    follows_sorted,
+    has_outcomes,
+    imbalance,
+    is_measured,
+    is_scattered,
+    is_sparse,
+    nearly_even,
+    pattern,
+)
 from .slips import slip_in
 
 BOOKKEEPING, RESPONSE, EMPTY_COLUMN = "bookkeeping", "response", "empty"
+BESIDE, AFTER = "beside the table", "after a response"
 
-_OUTCOMES = {"pass", "fail", "passed", "failed", "ok", "nok", "ng", "good", "bad", "success"}
-_ANSWERS = {"yes", "no", "y", "n", "true", "false"}
 _MOST_COMPARED = 12
 
 
@@ -53,30 +61,25 @@ class Roles:
         ]
 
     def _by_itself(self, column: Column) -> str | None:
-        distinct, filled, rows = len(column.labels), int(column.counts.sum()), len(column.codes)
-        if not distinct:
+        if not column.labels:
             return EMPTY_COLUMN
         if column.position in self._grid.beside:
-            return "beside the table"
+            return BESIDE
         if headings.is_bookkeeping(column, self._columns):
             return BOOKKEEPING
-        if distinct == 1 and column.full:
+        if len(column.labels) == 1 and column.full:
             return "constant"
-        singles = int((column.counts == 1).sum())
-        scattered = distinct > 3 and singles > 2 and 2 * singles >= distinct
-        if scattered and column.name and column.numbered and self._is_in_series(column):
+        if not is_scattered(column):
+            return _kind_of_result(column) if is_sparse(column) else None
+        near = self._columns[max(column.position - 2, 0) : column.position + 3]
+        if column.numbered and column in headings.in_a_series(near):
             return None
-        if scattered and headings.labels_runs(column) and (column.name or column.position == 0):
-            return BOOKKEEPING if column.numbered or not column.numeric else RESPONSE
-        sparse = (2 * filled < rows or distinct == filled < rows) and not _has_dittos(column)
-        return _kind_of_result(column) if scattered or sparse else None
-
-    def _is_in_series(self, column: Column) -> bool:
-        return column in headings.in_a_series(self._columns[max(column.position - 2, 0) :][:5])
+        names_runs = headings.labels_runs(column) and not column.numeric
+        return BOOKKEEPING if names_runs and column.name else _kind_of_result(column)
 
     def _weigh(self) -> None:
         spare = [column for column in self._columns if column.position in self.reasons]
-        centre = centre_points(self.factors, spare + self.factors, strict=False)[0]
+        centre = centre_points(self.factors, spare, strict=False)[0]
         self._columns = [column.on(~centre) for column in self._columns]
         for column in self._open(self._columns):
             if centre.any() and column.full and len(column.labels) == 1:
@@ -101,8 +104,8 @@ class Roles:
             if column in balanced and (len(balanced) > len(before) or not self._by_program):
                 self._ask(column, "stands after a response, and is as balanced as a factor")
                 continue
-            self.reasons[column.position] = "after a response"
-            if column in balanced and all(_spread(column, c) == 0 for c in before[:_MOST_COMPARED]):
+            self.reasons[column.position] = AFTER
+            if column in balanced and before and not any(imbalance(before, column)):
                 self._doubt(column, "it stands after a response, though it is balanced")
 
     def _derived(self) -> None:
@@ -117,11 +120,16 @@ class Roles:
                 self._doubt(column, "it follows from the columns in its name")
         full = [column for column in self.factors if column.full]
         coded = [c for c in self._open(full) if set(c.labels) in ({-1, 1}, {-1, 0, 1})]
-        twins = {_pattern(c): c for c in full if -1 not in c.labels}
-        if 1 < len(coded) == len({_pattern(c) for c in coded} & set(twins)) < len(full[0].codes):
+        twins = {pattern(c).tobytes(): c for c in full if -1 not in c.labels}
+        if (
+            1
+            < len(coded)
+            == len({pattern(c).tobytes() for c in coded} & set(twins))
+            < len(full[0].codes)
+        ):
             for column in coded:
                 self.reasons[column.position] = "coded copy"
-                self._doubt(column, f"it repeats {twins[_pattern(column)].heading}")
+                self._doubt(column, f"it repeats {twins[pattern(column).tobytes()].heading}")
         full = [column for column in self.factors if column.full]
         largest = sorted(full, key=lambda column: -len(column.labels))[:_MOST_COMPARED]
         for column in self._open(c for c in largest if c not in self._series):
@@ -139,47 +147,40 @@ class Roles:
             self._ask(column, f"may only name groups of runs, as it fixes {names}")
 
     def _out_of_balance(self) -> None:
-        """A column outside those that are balanced together may be a result with few values."""
+        """An end column that is less balanced than the rest may be a result with few values."""
         columns = [c for c in self.factors if c.position not in self._questions]
-        even = [column for column in columns if _nearly_even(column)]
-        unknown = [c for c in self._open(columns) if c not in self._series]
-        if len(even) > 2 and not _balanced(even) and _balanced(even[:-1]):
-            even.pop()  # a result may be even by chance
-        exact, inside = len(even) > 1 and _balanced(even), set(even)
-        most = max((len(column.labels) for column in even), default=0)
-        shared = {frozenset(column.labels) for column in even}
-        for column in unknown:
-            outcome, named = _has_outcomes(column), headings.may_be_result(column)
-            if column in inside:
-                if column is columns[-1] and outcome and headings.is_result(column):
-                    self._ask(column, "is named like a response, and is as balanced as a factor")
-                continue
-            at_an_end = not even or not even[0].position < column.position < even[-1].position
-            numbers = sum(amount(x) is not None for x in column.labels)
-            wider = bool(even) and numbers > max(most, 2) and not _nearly_even(column)
-            like_others = frozenset(column.labels) in shared
-            if named and (outcome or numbers or headings.is_result(column)) and at_an_end:
-                if not (outcome or wider) and like_others:
-                    continue
-                if exact or self._by_program or headings.is_result(column):
-                    self.reasons[column.position] = _kind_of_result(column)
-                    self._doubt(column, "it is uneven and named like a result")
-                else:
-                    self._ask(column, "is named like a response")
-            elif wider and exact and numbers > 3 and (column.counts == 1).sum() > 1 and at_an_end:
-                self.reasons[column.position] = RESPONSE
-            elif (wider and (exact or numbers > 2 * most)) or (
-                at_an_end
-                and outcome
-                and (exact or (even and not like_others and _is_extreme(column, columns)))
-            ):
-                self._ask(column, "could be a response with few values, or a factor out of balance")
-            elif (
-                at_an_end
-                and exact
-                and not (like_others or self._by_program or _nearly_even(column))
-            ):
-                self._ask(column, "is out of balance, and the other factors are not")
+        even = [k for k, column in enumerate(columns[:-1]) if nearly_even(column)]
+        start, stop = (even[0], even[-1] + 1) if even else (0, len(columns) - 1)
+        core = columns[0 if self._by_program else start : stop]
+        # Programs put the results last. The last column may be even by chance.
+        ends = columns[: 0 if self._by_program else start] + columns[stop:]
+        for column in self._open(c for c in ends if core and c not in self._series):
+            whole = [*core, columns[-1]] if column.position < core[0].position else core
+            self._weigh_end(column, whole[-_MOST_COMPARED:])
+
+    def _weigh_end(self, column: Column, others: list[Column]) -> None:
+        worst, own = imbalance(others), imbalance(others, column)
+        exact, singles = len(others) > 1 and not any(worst), int((column.counts == 1).sum())
+        fits = all(a <= max(b, 1) for a, b in zip(own, worst, strict=True))
+        fits &= column.full and not (exact and singles > 1)
+        numbers = sum(amount(x) is not None for x in column.labels)
+        wider = numbers > max(2, *(len(c.labels) for c in others))
+        outcomes = has_outcomes(column)
+        if set(column.labels) == {-1, 1} or (fits and not outcomes):
+            return
+        if any(own) and (outcomes or numbers) and headings.is_result(column):
+            self.reasons[column.position] = _kind_of_result(column)
+            self._doubt(column, "it is out of balance and named like a result")
+        elif wider and not any(worst) and numbers > 3 and singles > 1:
+            self.reasons[column.position] = RESPONSE
+        elif headings.is_result(column) or (not fits and headings.may_be_result(column)):
+            self._ask(column, "is named like a response")
+        elif not fits and (
+            (exact and (outcomes or wider or singles > 1 or (own[0] > 1 and not self._by_program)))
+            # In a design that is not exact, only the table's last column is in question.
+            or (column is self._columns[-1] and (outcomes or numbers > 5))
+        ):
+            self._ask(column, "could be a response with few values, or a factor out of balance")
 
     def _counters(self) -> None:
         """1 to k at either end of factors in other units may count blocks or repeats."""
@@ -192,7 +193,11 @@ class Roles:
 
         filled_in = RESPONSE in self.reasons.values()
         leading = list(itertools.takewhile(counts, columns))
-        trailing = [c for c in itertools.takewhile(counts, columns[::-1]) if _may_group(c, columns)]
+        trailing = [
+            column
+            for column in itertools.takewhile(counts, columns[::-1])
+            if not follows_sorted(column, [c for c in columns if c.full and c is not column])
+        ]
         for column in self._open(c for c in leading + trailing if c not in self._series):
             if column.name and (filled_in or self._questions or headings.labels_runs(column)):
                 self._ask(column, f"counts from 1 to {len(column.labels)}, as blocks or repeats do")
@@ -224,76 +229,5 @@ class Roles:
             raise UnclearError(question, *choices, (f"if {they}", every))
 
 
-def is_measured(column: Column) -> bool:
-    """Whether a column that is no factor holds results, as against notes."""
-    numbers = sum(
-        n for x, n in zip(column.labels, column.counts, strict=True) if amount(x) is not None
-    )
-    if headings.is_notes(column) or not column.labels:
-        return False
-    return 2 * numbers >= column.counts.sum() or _has_outcomes(column) or headings.is_result(column)
-
-
 def _kind_of_result(column: Column) -> str:
     return RESPONSE if is_measured(column) else "text"
-
-
-def _has_dittos(column: Column) -> bool:
-    """Whether it has a value only where that changes, at even steps from the first run."""
-    starts = np.flatnonzero(column.codes != EMPTY)
-    steps = np.diff(starts, append=len(column.codes))
-    return bool(
-        starts[0] == 0
-        and len(starts) > 1
-        and np.ptp(steps) == 0
-        and not headings.may_be_result(column)
-    )
-
-
-def _has_outcomes(column: Column) -> bool:
-    """Counts, scores, or words such as pass and fail."""
-    if column.numeric:
-        values: Any = sorted(column.labels)
-        whole = all(isinstance(x, int) and 0 <= x < 2**53 for x in values)
-        return whole and len(values) > 1 and int(np.diff(values).min()) == 1
-    return {str(x).lower() for x in column.labels} <= _OUTCOMES | _ANSWERS | {"0", "1"}
-
-
-def _nearly_even(column: Column) -> bool:
-    """As even as the number of runs allows, and each value comes back."""
-    return column.full and bool(np.ptp(column.counts) <= 1 < column.counts.min())
-
-
-def _is_extreme(column: Column, columns: Sequence[Column]) -> bool:
-    """Whether no other column is as uneven."""
-    return all(np.ptp(c.counts) < np.ptp(column.counts) for c in columns if c is not column)
-
-
-def _spread(first: Column, second: Column) -> int:
-    """How much more often one pair of labels occurs than another."""
-    cells = len(first.labels) * len(second.labels)
-    if not (first.full and second.full) or cells > len(first.codes):
-        return len(first.codes)
-    return int(
-        np.ptp(np.bincount(first.codes * len(second.labels) + second.codes, minlength=cells))
-    )
-
-
-def _balanced(columns: Sequence[Column]) -> bool:
-    pairs = itertools.combinations(columns[-_MOST_COMPARED:], 2)
-    return all(_spread(first, second) == 0 for first, second in pairs)
-
-
-def _pattern(column: Column) -> bytes:
-    """The same for columns that differ only in their labels."""
-    return np.unique(column.codes, return_index=True)[1][column.codes].tobytes()
-
-
-def _may_group(column: Column, columns: Sequence[Column]) -> bool:
-    """Not if the other factors alone sort the runs and fix its value, as in a printed fraction."""
-    others = [other for other in columns if other is not column and other.full]
-    if not others or not together(others).determines(column):
-        return True
-    firsts = [np.unique(c.codes, return_index=True)[1][c.codes] for c in others]
-    orders = np.lexsort(firsts[::-1]), np.lexsort(firsts)
-    return not any(np.array_equal(order, np.arange(len(order))) for order in orders)
