@@ -9,6 +9,7 @@ import pytest
 import orthofrac as of
 from fedorov import efficiency, model_matrix
 from orthofrac._base.control import Control
+from orthofrac._design.describe import description
 from orthofrac._find.blocking import Blocking
 
 
@@ -137,6 +138,13 @@ def test_the_two_errors_of_a_split_plot():
     )
 
 
+def test_an_interaction_that_is_steady_in_the_plots_is_charged_to_their_error():
+    half = of.Design.from_generators("2^4", "D=AB")
+    half.whole_plots = 2 * half.array[:, 0] + (half.array[:, 1] ^ half.array[:, 2])
+    lines = description(half, of.Problem("2^4", interactions=[(1, 2)]))
+    assert lines[1].endswith(": 1 within whole plots, and 1 between them")
+
+
 def test_a_split_plot_is_shuffled_in_two_stages():
     design = of.find(of.Problem("2^3"), 16, hard_to_change=[0], whole_plots=4, seed=0)
     sheets = [design.randomized(seed).array for seed in range(60)]
@@ -192,4 +200,5 @@ def test_the_summary_speaks_of_effects_first():
     )
     assert lines[-1].startswith("strength 2, A_3 = 1")
     assert "perfectly balanced;" in of.find(of.Problem("2^5"), 16, seed=0).summary()
-    assert "CANNOT be estimated: X2, X3" in of.find(of.Problem("2^3", strength=1), seed=0).summary()
+    too_few = of.find(of.Problem("2^3", strength=1), 2, seed=0)
+    assert "CANNOT be estimated: X1, X2, X3;" in too_few.summary()

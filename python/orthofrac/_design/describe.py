@@ -2,22 +2,27 @@
 
 import contextlib
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from .._base.arguments import IntArray
 from .._errors import TooLargeError
+from .._formats.run_table import RunTable
 from .._problem.problem import FactorSet, Problem
 from .._problem.sizes import parameters
-from .aliases import Aliases, Effect, confounding
+from .aliases import Aliases, Effect, confounding, correlations, effects_up_to
 from .arrange import steady_factors
 from .design import Design
+from .fit import Fit
 from .generators import symbols_of
-from .model import block_count, efficiency, lost_effects
+from .model import block_count, efficiency
 
 _MOST_WORK = 2e9
 """The runs times the square of the contrasts, for aliases that nobody asked for by name."""
 _MOST_CONTRASTS = 700
+_MOST_GROUPS = 6
 
 
 def some(entries: Iterable[str], most: int, joint: str = ", ") -> str:
@@ -84,42 +89,63 @@ def _model_name(design: Design, effects: Sequence[FactorSet]) -> str:
     )
 
 
-def _unknowns(design: Design, effects: Sequence[FactorSet]) -> int:
-    return parameters(design.levels, effects) + block_count(design.blocks) - 1
-
-
-def lost_line(design: Design, effects: Sequence[FactorSet]) -> str:
-    lost = lost_effects(design.array, design.levels, effects, design.blocks)
+def _lost_line(design: Design, effects: Sequence[FactorSet], lost: list[FactorSet]) -> str:
+    unknowns = parameters(design.levels, effects) + block_count(design.blocks) - 1
     return (
         f"CANNOT be estimated: {named(lost, design.names)}; {_model_name(design, effects)} would "
-        f"take at least {_unknowns(design, effects)} runs, in a design that keeps them apart"
+        f"take at least {unknowns} runs, in a design that keeps them apart"
     )
 
 
-def model_lines(design: Design, effects: Sequence[FactorSet], value: float) -> list[str]:
-    """`value` is the D-efficiency."""
-    model, needed = _model_name(design, effects), _unknowns(design, effects)
-    how = "each independently of the others" if value > 1 - 1e-9 else "though not independently"
-    spare, unit = len(design) - needed, "degrees of freedom left for the error"
-    error = f"{unit}: {spare}" + "; replicates would give some" * (spare == 0)
-    if design.whole_plots is not None:
-        steady = set(steady_factors(design._table))
-        fixed = parameters(design.levels, filter(steady.issuperset, effects))
-        between = block_count(design.whole_plots) - fixed - block_count(design.blocks) + 1
-        within = max(spare - between, 0)
-        error = f"{unit}: {within} within whole plots, and {min(between, spare)} between them"
-        error += "; the hard factors cannot be tested without more whole plots" * (between == 0)
+def _model_line(design: Design, effects: Sequence[FactorSet], fit: Fit) -> str:
+    value = efficiency(design.array, design.levels, effects, design.blocks)
+    if not value and fit.centre_points:
+        how = "though only with the centre points"
+    elif fit.is_orthogonal():
+        how = "each independently of the others"
+    elif fit.centre_points and fit.without_centre_points().is_orthogonal():
+        how = "each independently of the others but for the centre points"
+    else:
+        how = "though not independently"
+    shown = 1 if value > 1 - 1e-9 else min(value, 0.999)
+    return (
+        f"can be estimated: {_model_name(design, effects)}, {how} "
+        f"(D-efficiency {shown:.3g}, where 1 is the best)"
+    )
+
+
+def _error_line(fit: Fit, sheet: RunTable) -> str:
+    title, spare = "degrees of freedom left for the error", fit.error()
+    if sheet.whole_plots is None:
+        return f"{title}: {spare}" + "; replicates would give some" * (spare == 0)
+    within = fit.error_within_plots()
+    easy = len(steady_factors(sheet)) < sheet.runs.shape[1]
+    return (
+        f"{title}: {within} within whole plots, and {spare - within} between them"
+        + "; the hard factors cannot be tested without more whole plots" * (spare == within)
+        + "; the easy factors cannot be tested without more runs" * (easy and within == 0)
+    )
+
+
+def _centre_lines(fit: Fit) -> list[str]:
+    if not fit.centre_points:
+        return []
+    gain = fit.error() - fit.without_centre_points().error()
+    curvature = "1 degree" if fit.shows_curvature() else "no degree"
+    pure = f", with {fit.repeated_centre_points()} of pure error" * (gain > 0)
     return [
-        f"can be estimated: {model}, {how} (D-efficiency {value:.3g}, where 1 is the best)",
-        error,
+        f"centre points: {fit.centre_points}, adding {curvature} of freedom for curvature and "
+        f"{gain} for the error{pure}"
     ]
 
 
 def unclear_lines(design: Design, clear: Sequence[FactorSet]) -> list[str]:
     if not clear or affordable_order(design) < 2:
         return []
-    aliased = {effect for pair in design.aliases() for effect in pair}
-    unclear = [s for s in clear if tuple(design.names[j] for j in s) in aliased]
+    effects = list(dict.fromkeys([*clear, *effects_up_to(2, design.levels, len(design))]))
+    table = correlations(design.array, design.levels, effects)
+    np.fill_diagonal(table, 0)
+    unclear = [effect for effect, row in zip(clear, table, strict=False) if row.any()]
     return [f"NOT clear of the other effects: {named(unclear, design.names)}"] * bool(unclear)
 
 
@@ -167,22 +193,27 @@ def _effect_list(found: dict[Effect, float]) -> str:
     return some(texts, 6)
 
 
-def _groups(numbers: IntArray, word: str) -> str:
-    sizes = Counter(numbers.tolist()).values()
-    size = str(min(sizes)) + f" to {max(sizes)}" * (min(sizes) < max(sizes))
-    return f"{len(sizes)} {word} of {size} runs"
+def groups_text(numbers: IntArray, word: str) -> str:
+    """Such as "2 blocks of 4 runs", or "2 unequal blocks of 3 and 9 runs"."""
+    sizes = np.unique(numbers, return_counts=True)[1].tolist()
+    if min(sizes) == max(sizes):
+        return f"{len(sizes)} {word} of {sizes[0]} run{'s' * (sizes[0] > 1)}"
+    each = f"{', '.join(map(str, sizes[:-1]))} and {sizes[-1]}"
+    extent = each if len(sizes) <= _MOST_GROUPS else f"{min(sizes)} to {max(sizes)}"
+    return f"{len(sizes)} unequal {word} of {extent} runs"
 
 
-def layout_lines(design: Design) -> list[str]:
+def layout_lines(design: Design, sheet: RunTable) -> list[str]:
     lines = []
-    if design.blocks is not None and block_count(design.blocks) > 1:
-        lines.append(f"{_groups(design.blocks, 'blocks')}, mixed up with {confounded_text(design)}")
-    if design.whole_plots is not None:
+    if sheet.blocks is not None and block_count(sheet.blocks) > 1:
+        blocks = groups_text(sheet.blocks, "blocks")
+        lines.append(f"{blocks}, mixed up with {confounded_text(design)}")
+    if design.whole_plots is not None and sheet.whole_plots is not None:
         steady = [design.names[j] for j in steady_factors(design._table)]
-        hard = some(steady, 8)
         lines.append(
-            f"{_groups(design.whole_plots, 'whole plots')}, each at one setting of {hard}: judge "
-            "those against the scatter between whole plots, in a mixed model"
+            f"{groups_text(sheet.whole_plots, 'whole plots')}, each at one setting of "
+            f"{some(steady, 8)}: judge those against the scatter between whole plots, in a mixed "
+            "model"
         )
         order = affordable_order(design)
         found = (
@@ -193,16 +224,27 @@ def layout_lines(design: Design) -> list[str]:
     return lines
 
 
-def description(design: Design, problem: Problem) -> list[str]:
-    """The design must be in the problem's coding."""
-    effects = problem._effects()
-    if not (value := efficiency(design.array, design.levels, effects, design.blocks)):
-        return [lost_line(design, effects), *layout_lines(design)]
+def description(design: Design, problem: Problem, sheet: RunTable | None = None) -> list[str]:
+    """The design must be in the problem's coding. So must `sheet`, which has every run to be made:
+    the design, its replicates and any centre points, with -1 for what lies between the levels.
+
+    The D-efficiency and what is mixed up are the design's, and the rest is the sheet's.
+    """
+    effects, sheet = problem._effects(), design._table if sheet is None else sheet
+    fit = Fit(sheet, effects)
+    if lost := fit.inestimable():
+        return [
+            _lost_line(design, effects, lost),
+            *_centre_lines(fit),
+            *layout_lines(design, sheet),
+        ]
     return [
-        *model_lines(design, effects, value),
+        _model_line(design, effects, fit),
+        _error_line(fit, sheet),
+        *_centre_lines(fit),
         *unclear_lines(design, problem._clear),
         *alias_lines(design),
-        *layout_lines(design),
+        *layout_lines(design, sheet),
     ]
 
 

@@ -17,9 +17,13 @@ _ZERO = 1e-8
 
 
 def contrasts(codes: IntArray, levels: int) -> Columns:
-    """Helmert's, run by run. They are orthonormal if the levels are equally frequent."""
+    """Helmert's, run by run. They are orthonormal if the levels are equally frequent.
+
+    The code -1, midway between the levels, has 0 in each.
+    """
     k, level = np.arange(1, levels), codes[:, None]
-    columns: Columns = ((level < k) - k * (level == k)) * np.sqrt(levels / (k * (k + 1)))
+    steps = ((level >= 0) & (level < k)) - k * (level == k)
+    columns: Columns = steps * np.sqrt(levels / (k * (k + 1)))
     return columns
 
 

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from .._design.describe import description, word_lengths_line
 from .._design.design import Design
 from .._formats.display import Report, printable
+from .._formats.run_table import RunTable
 from .._problem.problem import Problem
 from .budget import Limit
 from .outlook import outlook
@@ -53,10 +54,14 @@ class FoundDesign(Design):
     def summary(self) -> str:
         """What can be estimated, what is mixed up with what, and what more runs would buy; and then
         the word lengths, with what is proved of them. A notebook shows it as a table."""
+        return self._summary()
+
+    def _summary(self, sheet: RunTable | None = None) -> str:
+        """For a sheet of this design, as `description` takes it."""
         problem = self._problem or Problem(self._factors.by_name(), strength=self.strength())
         lines = [
             f"{len(self)} runs ({self._size_verdict()})",
-            *description(self, problem),
+            *description(self, problem, sheet),
             None if self._no_size_is_exact else outlook(self, problem, self.exact),
             f"{word_lengths_line(self)} ({self._aberration_verdict()})",
             self.stopped_by and f"the search stopped when {self.stopped_by} ran out",
