@@ -26,7 +26,7 @@ def meets_conditions(runs: IntArray, problem: Problem, control: Control) -> bool
     checks = itertools.chain(
         (is_balanced(runs, levels, factors) for factors in problem._projections),
         (vanishes(strata_counts(runs, alpha, levels)) for alpha in problem._terms),
-        (_centres_all(margin(runs, levels, s)) for s in problem._interaction_supports()),
+        (centres_all(margin(runs, levels, s)) for s in problem._interaction_supports()),
     )
     return has_strength(runs, levels, problem.strength, control) and all(
         control.checked(checks, _STAGE)
@@ -43,7 +43,7 @@ def has_strength(runs: IntArray, levels: Sequence[int], strength: int, control: 
     return all(is_balanced(runs, levels, factors) for factors in sets)
 
 
-def _centres_all(table: IntArray) -> bool:
+def centres_all(table: IntArray) -> bool:
     """Whether every term in exactly a margin's factors is centred."""
     for axis in range(table.ndim):
         table = np.diff(table, axis=axis)

@@ -107,6 +107,19 @@ class Blocking:
                 words, least = drawn, value
                 self._offer(blocks, value)
 
+    def try_plots(self, plots: IntArray, kinds: IntArray, rng: np.random.Generator) -> None:
+        """Exchanges of two whole plots, of which both must be of one kind."""
+        blocks = self.blocks
+        for _ in self._turns(20 * (int(plots.max()) + 1)):
+            i = rng.integers(len(blocks))
+            k = rng.choice(np.flatnonzero((kinds == kinds[i]) & (blocks != blocks[i])))
+            moved = np.select(
+                [plots == plots[i], plots == plots[k]], [blocks[k], blocks[i]], blocks
+            )
+            if (value := self._confounding(moved)) <= self._least:
+                blocks = moved
+                self._offer(blocks, value)
+
     def try_swaps(self, kinds: IntArray, rng: np.random.Generator) -> None:
         """Tabu search over exchanges of two runs, of which both must be of one kind."""
         blocks, every = self.blocks.copy(), np.arange(len(self.blocks))

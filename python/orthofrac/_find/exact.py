@@ -19,7 +19,7 @@ from .aberration import Best
 from .blocking import Blocking
 from .bounds import hopeless
 from .budget import Budget
-from .exchange import Exchanges
+from .exchange import MOST_PARAMETERS, Exchanges
 from .experiment import Draft, Experiment
 from .goal import Goal
 from .portfolio import Sizes
@@ -50,14 +50,33 @@ class ExactSearch:
         self._uneven = bool(experiment.hard) and not plots_per_setting(experiment)
         """Whether the whole plots are beyond what the goal can state."""
 
+    @property
+    def least_runs(self) -> int:
+        """No exact design with fewer can estimate the model."""
+        return max(self._experiment.runs_for_the_model, self._experiment.runs_for_the_plots)
+
+    def rule_out_below(self, runs: int) -> None:
+        least = self.least_runs if runs >= self.least_runs else 1
+        rule_out_smaller(self.sizes, least, runs, self._budget)
+
+    def is_met_by(self, draft: Draft) -> bool:
+        """In exact arithmetic."""
+        experiment = self._experiment
+        return experiment.has_exact_layout(draft) and meets_conditions(
+            draft.runs, experiment.problem, self._goal.control
+        )
+
     def require_some_size(self, brief: bool) -> None:
         with self._goal.control.computing("the search", None):
             reason = hopeless(self._goal, brief=brief)
         if reason:
             raise InfeasibleError(f"there is no design of any size: {reason}")
 
-    def of_size(self, runs: int, seconds: float, rounds: int | None = None) -> Exact:
-        """The `seconds` and the `rounds` bound the search for a first design."""
+    def of_size(
+        self, runs: int, seconds: float, rounds: int | None = None, *, estimable: bool = True
+    ) -> Exact:
+        """The `seconds` and the `rounds` bound the search for a first design. Unless `estimable`,
+        one that loses an effect will do where no other is found."""
         size, budget = self.sizes[runs], self._budget
         if self._experiment.regular and not may_be_regular(self._goal, runs):
             raise InfeasibleError(
@@ -68,7 +87,7 @@ class ExactSearch:
         if special:  # any other design is of no use, so a round only serves to refute the size
             rounds = int(refusing)
         with budget.stage(seconds):
-            if special and not size.reason and (found := self._special(runs)):
+            if special and not size.reason and (found := self._special(runs, estimable)):
                 return found
             size.construct()
             turns = itertools.count() if rounds is None else range(rounds)
@@ -83,7 +102,7 @@ class ExactSearch:
             advice = f". The next sizes that were found to work: {later}" * bool(later)
             raise InfeasibleError(f"there is no design of {runs} runs: {size.reason}{advice}")
         if size.design is not None and not special:
-            if found := self._finished(size.design):
+            if found := self._finished(size.design, estimable):
                 return found
         elif budget.stopped_by:
             raise budget.nothing_found(f"a design of {runs} runs")
@@ -93,17 +112,22 @@ class ExactSearch:
         )
 
     def smallest(self, seconds: float) -> Exact:
-        least = 1
-        if not (self._experiment.regular or self._uneven):
-            array = smallest(self.sizes, self._budget, seconds).design
+        """Of those that estimate the model."""
+        least, most = self.least_runs, most_runs(self.sizes)
+        special = self._experiment.regular or self._uneven
+        if not special:
+            array = smallest(self.sizes, least, self._budget, seconds).design
             assert array is not None
-            if found := self._finished(array):
+            if found := self._finished(array, estimable=True):
                 return found
             least = len(array) + 1
-        candidates = self._candidates(least, most_runs(self.sizes))
+        candidates = self._candidates(least, most)
         tried = list(itertools.islice(candidates, _MOST_UNEVEN if self._uneven else _MOST_SIZES))
-        if not tried and least == 1:
+        if special and not tried:
             raise InfeasibleError("there is no such design: counting rules out every size")
+        if tried and not special:  # the full factorial estimates every model
+            whole = math.prod(self._goal.levels)
+            tried += itertools.islice(self._candidates(tried[-1] + 1, most, whole), 1)
         for runs in tried:
             with contextlib.suppress(InfeasibleError, IncompleteError):
                 return self.of_size(runs, seconds, _BRIEF_ROUNDS)
@@ -115,7 +139,7 @@ class ExactSearch:
         )
 
     def has_sizes(self, most: int) -> bool:
-        return any(self._candidates(1, most))
+        return any(self._candidates(self.least_runs, most))
 
     def within(self, most: int, seconds: float) -> Exact | None:
         """The least aberration among the sizes up to `most`, and of those the fewest runs."""
@@ -128,11 +152,11 @@ class ExactSearch:
             allowed = itertools.takewhile(lambda t: Conditions(levels, t).allows(runs), stronger)
             return max(allowed, default=conditions.strength)
 
-        least_whole = next(self._candidates(1, most, math.prod(levels)), None)
+        least_whole = next(self._candidates(self.least_runs, most, math.prod(levels)), None)
         candidates = [least_whole] if least_whole else []
-        candidates += (
-            sorted(self._candidates(1, most), key=lambda n: (-reach(n), -n)) if most < 2**16 else []
-        )
+        if most < 2**16:
+            every = self._candidates(self.least_runs, most)
+            candidates += sorted(every, key=lambda n: (-reach(n), -n))
         found: list[Exact] = []
         tried = candidates[:_MOST_SIZES] + sorted(candidates[_MOST_SIZES:])[:3]
         for runs in dict.fromkeys(tried):
@@ -158,11 +182,11 @@ class ExactSearch:
             sizes = (n for n in itertools.islice(sizes, 2**16) if may_be_regular(self._goal, n))
         return iter(sizes)
 
-    def _special(self, runs: int) -> Exact | None:
+    def _special(self, runs: int, estimable: bool) -> Exact | None:
         if self._uneven:
             return self._by_exchange(runs, self._plots())
         array = regular_design(self._goal, runs)
-        return None if array is None else self._finished(array)
+        return None if array is None else self._finished(array, estimable)
 
     def _by_exchange(self, runs: int, plots: Draft | None) -> Exact | None:
         experiment, goal = self._experiment, self._goal
@@ -171,7 +195,7 @@ class ExactSearch:
             draft
             for draft in exchanges.most_balanced(None, 0.01)
             if experiment.efficiency(draft) > 0
-            and meets_conditions(draft.runs, experiment.problem, goal.control)
+            and self.is_met_by(draft)
             and (not experiment.regular or _core.is_coset(draft.runs, experiment.problem.levels))
         ]
         if not drafts:
@@ -179,12 +203,13 @@ class ExactSearch:
         draft = min(drafts, key=lambda d: exchanges.imbalance.of(exchanges.array_of(d)))
         return Exact(draft, Best(goal, draft.runs))
 
-    def _finished(self, array: IntArray) -> Exact | None:
-        """Lowers the aberration, and arranges the blocks. None if they then hide an effect."""
+    def _finished(self, array: IntArray, estimable: bool) -> Exact | None:
+        """Lowers the aberration, and arranges the blocks. None if that loses an effect which it
+        must not."""
         experiment, goal, budget = self._experiment, self._goal, self._budget
         with goal.control.overtime():
             goal.verified(array)
-        rule_out_smaller(self.sizes, len(array), budget)
+        self.rule_out_below(len(array))
         best = None
         with budget.stage(goal.control.seconds_left() * (0.9 if experiment.blocks > 1 else 1)):
             with goal.control.overtime():
@@ -198,23 +223,20 @@ class ExactSearch:
         if (orthogonal and experiment.made_blocks is None) or experiment.efficiency(draft) > 0:
             return Exact(draft, best)
         with budget.stage():
-            possible = len(array) >= experiment.runs_for_the_model
-            if possible and not experiment.hard and (other := self._by_exchange(len(array), None)):
-                return other
-        # Conditions that ask for less than the model needs are met as they are stated.
-        return Exact(draft, best) if experiment.made_blocks is None else None
+            if len(array) >= self.least_runs and experiment.parameters <= MOST_PARAMETERS:
+                with contextlib.suppress(InfeasibleError):
+                    plots = self._plots() if experiment.hard else None
+                    if other := self._by_exchange(len(array), plots):
+                        return other
+        # At a given size, conditions that ask for less than the model needs are met as stated.
+        return None if estimable or experiment.made_blocks is not None else Exact(draft, best)
 
     def _arranged(self, array: IntArray) -> Draft:
         experiment, goal = self._experiment, self._goal
         array = array[experiment.made_first(array[:, : goal.counted])]
         runs, extra = array[:, : goal.counted], array[:, goal.counted :]
         if experiment.hard:
-            settings = _numbered(runs[:, experiment.hard])
-            plots = _numbered(np.column_stack([settings, extra]))
-            mains = experiment.effects[: goal.counted]
-            return Draft(
-                runs, None, self._regrouped(runs, mains, plots, settings) if extra.size else plots
-            )
+            return self._in_plots(runs, extra)
         blocks = extra[:, 0] if extra.size else experiment.blocks_of(len(runs))
         if blocks is None or experiment.blocks < 2:
             return Draft(runs, blocks)
@@ -223,19 +245,58 @@ class ExactSearch:
         )  # a made run is like no other
         return Draft(runs, self._regrouped(runs, experiment.effects, blocks, kinds))
 
+    def _in_plots(self, runs: IntArray, copies: IntArray) -> Draft:
+        """`copies` numbers the whole plots of each setting, and has no column if there is one."""
+        experiment, goal = self._experiment, self._goal
+        settings = _numbered(runs[:, experiment.hard])
+        first = _numbered(np.column_stack([settings, copies]))
+        if not copies.size:
+            return Draft(runs, None, first)
+        mains = experiment.effects[: goal.counted]
+        plots = self._regrouped(runs, mains, first, settings)
+        if experiment.blocks == 1:
+            return Draft(runs, None, plots)
+
+        def in_blocks(plots: IntArray) -> Draft:
+            blocks = self._improved(
+                runs,
+                experiment.effects,
+                plots % experiment.blocks,
+                lambda blocking: blocking.try_plots(plots, settings, goal.rng),
+            )
+            return Draft(runs, blocks, plots)
+
+        if experiment.has_exact_layout(draft := in_blocks(plots)):
+            return draft
+        kinds = settings * experiment.blocks + first % experiment.blocks  # no run leaves its block
+        return in_blocks(self._regrouped(runs, mains, first, kinds))
+
     def _regrouped(
         self, runs: IntArray, effects: list[FactorSet], groups: IntArray, kinds: IntArray
     ) -> IntArray:
         """Groups that confound less. Only runs of one kind may change places."""
+
+        def search(blocking: Blocking) -> None:
+            if not kinds.any():
+                blocking.try_words(self._goal.rng)
+            blocking.try_swaps(kinds, self._goal.rng)
+
+        return self._improved(runs, effects, groups, search)
+
+    def _improved(
+        self,
+        runs: IntArray,
+        effects: list[FactorSet],
+        groups: IntArray,
+        search: Callable[[Blocking], None],
+    ) -> IntArray:
         goal, blocking = self._goal, None
         if Blocking.is_affordable(len(runs), len(effects)):
             with self._budget.stage():
                 blocking = Blocking(
                     runs, goal.levels[: goal.counted], effects, groups, goal.control
                 )
-                if not kinds.any():
-                    blocking.try_words(goal.rng)
-                blocking.try_swaps(kinds, goal.rng)
+                search(blocking)
         return blocking.blocks if blocking else groups
 
 

@@ -14,7 +14,7 @@ from .experiment import Draft, Experiment
 from .goal import Goal
 from .imbalance import Imbalance
 
-_MOST_PARAMETERS = 1000
+MOST_PARAMETERS = 1000
 _MOST_SETS = 6000
 _MOST_DESIRED = 300
 _WORK = 3e8
@@ -28,10 +28,10 @@ class Exchanges:
 
     def __init__(self, experiment: Experiment, goal: Goal, runs: int, plots: Draft | None) -> None:
         """`plots` has the hard factors and the block of each whole plot."""
-        if experiment.parameters > _MOST_PARAMETERS:
+        if experiment.parameters > MOST_PARAMETERS:
             raise TooLargeError(
                 f"the model has {experiment.parameters:,} parameters, and the search for a design "
-                f"that is not exact is limited to {_MOST_PARAMETERS:,}"
+                f"that is not exact is limited to {MOST_PARAMETERS:,}"
             )
         self._experiment, self._goal, self._runs = experiment, goal, runs
         self._count = len(experiment.problem.levels)
@@ -69,7 +69,7 @@ class Exchanges:
         if self._blocked:
             required.update((*effect, count) for effect in experiment.effects)
         if self._split:
-            required.update((j, len(self._levels) - 1) for j in every if j not in experiment.hard)
+            required.update((j, len(self._levels) - 1) for j in experiment.easy)
         length = max(problem.strength, 2) + 1
         desired = [
             s

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from .._base.arguments import IntArray, integer
 from .._base.numbers import round_up
 from .._design.design import Design
-from .._design.margins import most_copies
+from .._design.margins import is_balanced, margin, most_copies
 from .._design.model import block_count, effect_columns, efficiency, mean_and_blocks, span_of
+from .._design.verify import centres_all
 from .._problem.conditions import Conditions
 from .._problem.factors import FactorKey
 from .._problem.problem import FactorSet, Problem, require_problem
@@ -53,12 +54,16 @@ class Experiment:
         return math.lcm(self.whole_plots, self.blocks if self.made_blocks is None else 1)
 
     @property
+    def easy(self) -> FactorSet:
+        """The factors that change within the whole plots; none unless it is a split plot."""
+        return tuple(j for j in range(len(self.problem.levels)) if self.hard and j not in self.hard)
+
+    @property
     def least_runs(self) -> int:
         """For each block to have a run, and each whole plot two."""
-        split = bool(self.hard) and len(self.hard) < len(self.problem.levels)
         return max(
             len(self.made) + (self.made_blocks is not None) * self.blocks,
-            self.whole_plots * (1 + split),
+            self.whole_plots * (1 + bool(self.easy)),
         )
 
     def blocks_of(self, runs: int) -> IntArray | None:
@@ -83,7 +88,31 @@ class Experiment:
             columns = effect_columns(self.made, self.problem.levels, self.effects)
             model = np.hstack([mean_and_blocks(count, self.made_blocks), *columns])
             wasted = count - span_of(model).shape[1]
+            if self.blocks == 0 and self.parameters - 1 + wasted == count:
+                return count  # they need no further block
         return round_up(max(self.parameters + wasted, self.least_runs), self.unit)
+
+    @property
+    def runs_for_the_plots(self) -> int:
+        """Factors that are balanced within the whole plots can be estimated only within them."""
+        return self.whole_plots + sum(self.problem.levels[j] - 1 for j in self.easy)
+
+    def has_exact_layout(self, draft: Draft) -> bool:
+        """Whether the easy factors are balanced in each whole plot, and the blocks are orthogonal
+        to the model. Blocks after made runs need not be."""
+        last = len(self.problem.levels)
+        if draft.whole_plots is not None:
+            table = np.column_stack([draft.runs, draft.whole_plots])
+            levels = *self.problem.levels, self.whole_plots
+            if not all(is_balanced(table, levels, (j, last)) for j in self.easy):
+                return False
+        if draft.blocks is None or self.made_blocks is not None:
+            return True
+        table = np.column_stack([draft.runs, draft.blocks])
+        levels = *self.problem.levels, self.blocks
+        return all(is_balanced(table, levels, (j, last)) for j in range(last)) and all(
+            centres_all(margin(table, levels, (*effect, last))) for effect in self.effects[last:]
+        )
 
     @functools.cached_property
     def _allowed(self) -> tuple[list[int], NDArray[np.bool_]]:

@@ -51,7 +51,8 @@ def find(
     Parameters
     ----------
     runs
-        The size wanted, included runs too.
+        The size wanted, included runs too. Without it the model can always be estimated; with it,
+        conditions that ask for less than the model needs are met as they are stated.
     max_runs
         In place of `runs`: the exact design of least aberration that fits, or else the best near
         one.
@@ -63,7 +64,8 @@ def find(
         interactions as they can. Included runs are a block of their own, and count as one.
     hard_to_change, whole_plots
         For a split plot: the factors that keep one level throughout each of so many equal groups of
-        runs. By default the groups are the fewest that leave something for the error.
+        runs, in each of which the others are balanced. By default the groups are the fewest that
+        leave something for the error.
     regular
         Only a regular fraction, in which two effects are either orthogonal or fully aliased.
     nearly
@@ -109,9 +111,10 @@ def find(
         else:
             outcome = strategy.nearly(runs, criterion) if nearly else strategy.exact(runs)
         design = _design_of(outcome, experiment)
-        design.size_lower_bound = strategy.size_lower_bound(len(design))
+        design.size_lower_bound = strategy.size_lower_bound(outcome.draft)
     design.size_proved_minimal = outcome.exact and design.size_lower_bound == len(design)
     design.stopped_by, design._origin = budget.stopped_by, origin
+    design._regular = experiment.regular
     design._no_size_is_exact = strategy.no_size_is_exact
     if blocks == 1:
         design.blocks = np.zeros(len(design), np.int64)

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from .._design.describe import description, word_lengths_line
 from .._design.design import Design
+from .._design.model import block_count
 from .._formats.display import Report, printable
 from .._formats.run_table import RunTable
 from .._problem.problem import Problem
@@ -21,6 +22,7 @@ _FACTS = (
     "_problem",
     "_no_size_is_exact",
     "_best_known",
+    "_regular",
 )
 
 
@@ -28,11 +30,12 @@ class FoundDesign(Design):
     """The result of :func:`find`. A flag that is False means "not proved", not "false"."""
 
     exact: bool = True
-    """It meets all the conditions. Only `nearly` and `max_runs` give one that may not."""
+    """It meets all the conditions, those on blocks and whole plots too. Only `nearly` and
+    `max_runs` give one that may not."""
     size_proved_minimal: bool = False
-    """No design with fewer runs meets the conditions."""
+    """No smaller design meets the conditions and, if this one does, estimates the model."""
     size_lower_bound: int = 1
-    """No design with fewer runs than this meets the conditions exactly."""
+    """Nor does any with fewer runs than this."""
     aberration_proved_minimal: bool = False
     """No such design of this size has a lexicographically smaller word-length pattern."""
     aberration_lower_bound: tuple[Fraction, ...] = ()
@@ -42,6 +45,7 @@ class FoundDesign(Design):
     _problem: Problem | None = None
     _no_size_is_exact = False
     _best_known = False
+    _regular = False
 
     @property
     def aberration_status(self) -> Literal["proved least", "best known", "best found"]:
@@ -62,7 +66,7 @@ class FoundDesign(Design):
         lines = [
             f"{len(self)} runs ({self._size_verdict()})",
             *description(self, problem, sheet),
-            None if self._no_size_is_exact else outlook(self, problem, self.exact),
+            None if self._no_size_is_exact else outlook(self, problem, self.exact, self._regular),
             f"{word_lengths_line(self)} ({self._aberration_verdict()})",
             self.stopped_by and f"the search stopped when {self.stopped_by} ran out",
         ]
@@ -75,7 +79,10 @@ class FoundDesign(Design):
             return "not perfectly balanced; no design of any size could be"
         if not self.exact:
             return "not perfectly balanced"
-        return f"perfectly balanced; no such design has fewer than {self.size_lower_bound}"
+        after_made_blocks = self._made and block_count(self.blocks) > 1
+        perfect = self.strength() >= min(2, len(self.levels)) and not after_made_blocks
+        balance = "perfectly balanced" if perfect else "as balanced as was asked"
+        return f"{balance}; no such design has fewer than {self.size_lower_bound}"
 
     def _aberration_verdict(self) -> str:
         bound = self.aberration_lower_bound

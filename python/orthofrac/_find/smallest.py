@@ -18,17 +18,17 @@ def most_runs(sizes: Sizes) -> int:
     return min(2**24, int(table_limit() / (64 * len(sizes.goal.levels))))
 
 
-def smallest(sizes: Sizes, budget: Budget, seconds: float) -> Size:
-    """The least size for which a design was found, once all smaller ones are ruled out or the
-    `seconds` are spent."""
+def smallest(sizes: Sizes, least: int, budget: Budget, seconds: float) -> Size:
+    """The first size from `least` on for which a design was found, once all before it are ruled
+    out or the `seconds` are spent."""
     control, most = budget.control, most_runs(sizes)
     best = None
     deadline = time.monotonic() + budget.for_a_smaller_one
     with budget.stage(seconds):
-        best = _constructed(sizes, most)
+        best = _constructed(sizes, least, most)
         for turn in itertools.count():
             below = best.runs - 1 if best else most
-            candidates = list(itertools.islice(sizes.between(1, below), 2 ** min(turn + 1, 12)))
+            candidates = list(itertools.islice(sizes.between(least, below), 2 ** min(turn + 1, 12)))
             if not candidates:
                 break
             # The least sizes may be impossible and hard to refute, so larger ones get turns too.
@@ -39,23 +39,23 @@ def smallest(sizes: Sizes, budget: Budget, seconds: float) -> Size:
                 if size.design is not None:
                     best = size
                     break
-    return best or _give_up(sizes, most, budget)
+    return best or _give_up(sizes, least, most, budget)
 
 
-def _constructed(sizes: Sizes, most: int) -> Size | None:
+def _constructed(sizes: Sizes, least: int, most: int) -> Size | None:
     """Tries the first sizes, and then the multiples of the first by powers of its primes."""
-    first = next(sizes.between(1, most), None)
+    first = next(sizes.between(least, most), None)
     if first is None:
         return None
     step, whole = sizes.goal.conditions.size_step, math.prod(sizes.goal.levels)
     primes = math.lcm(*sizes.goal.levels)
-    near = itertools.islice(sizes.between(1, most), _SIZES_CONSTRUCTED)
+    near = itertools.islice(sizes.between(least, most), _SIZES_CONSTRUCTED)
     far = (
         sizes[n]
         for n in range(first.runs, min(most, first.runs + 20_000 * step) + 1, step)
         if primes**24 % n == 0
     )
-    candidates = itertools.chain(near, far, [sizes[whole]] if whole <= most else [])
+    candidates = itertools.chain(near, far, [sizes[whole]] if least <= whole <= most else [])
     # A construction suits forbidden points or included runs only by luck.
     for size in itertools.islice(candidates, 2 if sizes.goal.restricted else None):
         sizes.goal.control.check("constructing")
@@ -65,8 +65,8 @@ def _constructed(sizes: Sizes, most: int) -> Size | None:
     return None
 
 
-def _give_up(sizes: Sizes, most: int, budget: Budget) -> NoReturn:
-    if next(sizes.between(1, most), None):
+def _give_up(sizes: Sizes, least: int, most: int, budget: Budget) -> NoReturn:
+    if next(sizes.between(least, most), None):
         raise budget.nothing_found("a design")
     if sizes.goal.problem.max_replicates and not next(sizes.between(most, 2**62), None):
         raise InfeasibleError(
@@ -89,10 +89,10 @@ def next_that_work(sizes: Sizes, runs: int, count: int = 2) -> list[int]:
     return found
 
 
-def rule_out_smaller(sizes: Sizes, runs: int, budget: Budget) -> None:
+def rule_out_smaller(sizes: Sizes, least: int, runs: int, budget: Budget) -> None:
     """Gives the least sizes a brief refutation, to raise the lower bound."""
     with budget.stage():
-        for size in sizes.between(1, runs - 1):
+        for size in sizes.between(least, runs - 1):
             budget.control.check(f"ruling out {size.runs} runs")
             size.refute()
             if not size.reason:

@@ -17,38 +17,44 @@ _MOST_SPELT_OUT = 5000
 
 
 def plots_per_setting(experiment: Experiment) -> int:
-    """How many whole plots each combination of the hard factors gets; 0 if not all get the same,
-    or if the plots are in blocks."""
-    settings = math.prod(experiment.problem.levels[j] for j in experiment.hard)
-    whole = experiment.whole_plots % settings == 0 and experiment.blocks == 1
-    return experiment.whole_plots // settings * whole
+    """How many whole plots each combination of the hard factors gets; 0 unless all can get the
+    same number in each block."""
+    problem, hard = experiment.problem, experiment.hard
+    settings = math.prod(problem.levels[j] for j in hard)
+    barred = any(all(j in hard for j, _ in combination) for combination in problem._forbid)
+    even = experiment.whole_plots % (settings * experiment.blocks) == 0 and not barred
+    return experiment.whole_plots // settings * even
 
 
 def goal_of(experiment: Experiment, control: Control, rng: np.random.Generator) -> Goal:
-    """It leaves out what cannot be stated so: blocks after made runs, and uneven whole plots."""
+    """It leaves out what cannot be stated so: blocks after made runs, and uneven whole plots.
+
+    Whole plots are numbered within each setting, and that number modulo the blocks is the block.
+    """
     problem, last = experiment.problem, len(experiment.problem.levels)
+    mains, stated = experiment.effects[:last], experiment.effects[last:]
     if experiment.hard and (copies := plots_per_setting(experiment)):
         plot = (*experiment.hard, *[last] * (copies > 1))
-        easy = [(*plot, j) for j in range(last) if j not in plot]
-        problem = _extended(problem, copies, [plot, *easy], [], control)
+        balanced = [plot, *((*plot, j) for j in experiment.easy)]
+        problem = _extended(problem, copies, balanced, stated, experiment.blocks, control)
     elif experiment.blocks > 1 and experiment.made_blocks is None and not experiment.hard:
-        mains, stated = experiment.effects[:last], experiment.effects[last:]
-        balanced, centred = ([(*effect, last) for effect in some] for some in (mains, stated))
-        problem = _extended(problem, experiment.blocks, balanced, centred, control)
-    return Goal(
-        problem, last, experiment.made, control, rng, experiment.least_runs, experiment.unit
-    )
+        balanced, count = [(*effect, last) for effect in mains], experiment.blocks
+        problem = _extended(problem, count, balanced, stated, count, control)
+    least = max(experiment.least_runs, experiment.runs_for_the_plots * (problem.strength > 1))
+    plot_size = math.lcm(*(problem.levels[j] for j in experiment.easy))
+    return Goal(problem, last, experiment.made, control, rng, least, experiment.unit * plot_size)
 
 
 def _extended(
     problem: Problem,
     count: int,
     balanced: list[FactorSet],
-    centred: list[FactorSet],
+    stated: list[FactorSet],
+    blocks: int,
     control: Control,
 ) -> Problem:
-    """With a factor of `count` levels, unless that is 1; and with more sets that are balanced, or
-    whose terms are centred."""
+    """With a factor of `count` levels, unless that is 1; with more sets that are balanced; and
+    with the `stated` interactions orthogonal to that factor modulo `blocks`."""
     factors = len(problem.levels)
     name = "block"
     while name in problem.names:
@@ -63,9 +69,11 @@ def _extended(
                 f"{_MOST_SPELT_OUT:,} sets of factors"
             )
         projections += itertools.combinations(range(factors), problem.strength)
-    supports = dict.fromkeys(control.checked([*problem._interaction_supports(), *centred]))
+    supports = dict.fromkeys(control.checked(problem._interaction_supports()))
     terms: list[Iterable[int]] = [alpha + (0,) * (count > 1) for alpha in problem._terms]
     terms += control.checked(Conditions(levels, 0, supports=supports).terms())
+    for alpha in Conditions(problem.levels, 0, supports=dict.fromkeys(stated)).terms():
+        terms += control.checked([*alpha, k * count // blocks] for k in range(1, blocks))
     return Problem(
         problem._factors.by_name() | ({name: tuple(range(count))} if count > 1 else {}),
         strength=min(problem.strength, 2),

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._design.verify import meets_conditions
 from .._errors import (
     IncompleteError,
     InfeasibleError,
@@ -21,7 +20,7 @@ from .exact import Exact, ExactSearch
 from .experiment import Draft, Experiment
 from .nearly import NearSearch, require_estimable_somehow, require_room
 from .plot_room import with_room
-from .smallest import most_runs, rule_out_smaller
+from .smallest import most_runs
 from .statement import goal_of, hard_part
 
 _ROUNDS_BEFORE = {"balance": 4, "D": 1}
@@ -47,18 +46,27 @@ class Strategy:
         if runs > (most := most_runs(self._exact.sizes)):
             raise TooLargeError(f"{name} is {runs:,}, and the limit is {most:,}")
 
-    def size_lower_bound(self, runs: int) -> int:
-        """On the size of an exact design; `runs` if all are ruled out."""
-        return next((size.runs for size in self._exact.sizes.between(1, 2**62)), runs)
+    def size_lower_bound(self, draft: Draft) -> int:
+        """On the size of an exact design that estimates the model, or of any exact one if this
+        design does not; its own size if all are ruled out."""
+
+        def first(least: int) -> int:
+            sizes = self._exact.sizes.between(least, 2**62)
+            return next((size.runs for size in sizes), len(draft.runs))
+
+        bound, least = first(1), self._exact.least_runs
+        return first(least) if bound < least and self._experiment.efficiency(draft) > 0 else bound
 
     def exact(self, runs: int | None) -> Outcome:
         seconds = self._budget.for_a_design
+        if runs is None:
+            self._require_estimable()
         try:
             self._require_some_size(brief=False)
             found = (
                 self._exact.smallest(seconds)
                 if runs is None
-                else self._exact.of_size(runs, seconds)
+                else self._exact.of_size(runs, seconds, estimable=False)
             )
         except MemoryLimitError:
             raise
@@ -81,7 +89,7 @@ class Strategy:
         with contextlib.suppress(InfeasibleError, IncompleteError):
             self._require_some_size(brief=True)
             found = self._exact.within(most, self._budget.before_a_near_one)
-        if found and experiment.efficiency(found.draft) > 0:
+        if found:
             return Outcome(*found, exact=True)
         if experiment.regular:
             self._require_some_size(brief=True)
@@ -92,6 +100,20 @@ class Strategy:
             )
         runs = int(min(most, experiment.capacity))
         return self._exact_or_near(None, runs - runs % experiment.unit or most, criterion)
+
+    def _require_estimable(self) -> None:
+        """Conditions of strength 2 and more have reasons of their own where it is not."""
+        experiment = self._experiment
+        if self._goal.conditions.strength > 1:
+            return
+        require_estimable_somehow(experiment)
+        if experiment.hard:
+            needed = self._hard_part._experiment.runs_for_the_model
+            if experiment.whole_plots < needed:
+                raise InfeasibleError(
+                    f"no number of runs can estimate the hard factors in {experiment.whole_plots} "
+                    f"whole plots; they need at least {needed}"
+                )
 
     def _require_some_size(self, *, brief: bool) -> None:
         try:
@@ -115,7 +137,7 @@ class Strategy:
             runs = self._near_size(len(found.draft.runs) if found else 1)
         search = self._near_search(runs)
         if not self.no_size_is_exact:
-            rule_out_smaller(self._exact.sizes, runs, self._budget)
+            self._exact.rule_out_below(runs)
         if found and len(found.draft.runs) == runs and not experiment.hard:
             search.add([found.draft])
         draft = search.best(criterion, self._budget)
@@ -126,11 +148,7 @@ class Strategy:
             raise AssertionError("a design failed its check; this is a fault in orthofrac")
         with self._budget.stage(), control.overtime():
             possible = not (self.no_size_is_exact or self._exact.sizes[runs].reason)
-            exact = (
-                possible
-                and experiment.efficiency(draft) > 1 - 1e-9
-                and meets_conditions(draft.runs, experiment.problem, control)
-            )
+            exact = possible and self._exact.is_met_by(draft)
             best = Best(self._goal, draft.runs)
         return Outcome(draft, best, exact)
 
