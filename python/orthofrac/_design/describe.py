@@ -193,25 +193,33 @@ def _effect_list(found: dict[Effect, float]) -> str:
     return some(texts, 6)
 
 
-def groups_text(numbers: IntArray, word: str) -> str:
-    """Such as "2 blocks of 4 runs", or "2 unequal blocks of 3 and 9 runs"."""
-    sizes = np.unique(numbers, return_counts=True)[1].tolist()
+def group_sizes(numbers: IntArray) -> list[int]:
+    sizes: list[int] = np.unique(numbers, return_counts=True)[1].tolist()
+    return sizes
+
+
+def sizes_text(sizes: list[int]) -> str:
     if min(sizes) == max(sizes):
-        return f"{len(sizes)} {word} of {sizes[0]} run{'s' * (sizes[0] > 1)}"
-    each = f"{', '.join(map(str, sizes[:-1]))} and {sizes[-1]}"
-    extent = each if len(sizes) <= _MOST_GROUPS else f"{min(sizes)} to {max(sizes)}"
-    return f"{len(sizes)} unequal {word} of {extent} runs"
+        return f"{sizes[0]} run{'s' * (sizes[0] > 1)}"
+    if len(sizes) > _MOST_GROUPS:
+        return f"{min(sizes)} to {max(sizes)} runs"
+    return f"{', '.join(map(str, sizes[:-1]))} and {sizes[-1]} runs"
+
+
+def _groups(numbers: IntArray, word: str) -> str:
+    sizes = group_sizes(numbers)
+    return f"{len(sizes)} {'unequal ' * (min(sizes) < max(sizes))}{word} of {sizes_text(sizes)}"
 
 
 def layout_lines(design: Design, sheet: RunTable) -> list[str]:
     lines = []
     if sheet.blocks is not None and block_count(sheet.blocks) > 1:
-        blocks = groups_text(sheet.blocks, "blocks")
+        blocks = _groups(sheet.blocks, "blocks")
         lines.append(f"{blocks}, mixed up with {confounded_text(design)}")
     if design.whole_plots is not None and sheet.whole_plots is not None:
         steady = [design.names[j] for j in steady_factors(design._table)]
         lines.append(
-            f"{groups_text(sheet.whole_plots, 'whole plots')}, each at one setting of "
+            f"{_groups(sheet.whole_plots, 'whole plots')}, each at one setting of "
             f"{some(steady, 8)}: judge those against the scatter between whole plots, in a mixed "
             "model"
         )

@@ -6,6 +6,7 @@ import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from .._base.arguments import IntArray
 from .._base.control import Control
 from .._base.progress import ProgressOption
 from .._errors import IncompleteError, TooLargeError
@@ -15,15 +16,19 @@ from .describe import (
     alias_chains,
     confounded_text,
     generators_line,
+    group_sizes,
+    sizes_text,
     some,
 )
 from .design import Design
 from .margins import most_copies
+from .regularity import regularity
 
 DEFAULT_SECONDS = 5.0
 _MOST_LINES = 12
 _INFINITE = (math.inf, -math.inf)
 _MOST_TABLE = 2**20
+_REGULAR = {True: "yes", False: "no", None: "not in this order of the levels; others are undecided"}
 
 
 class Hints(NamedTuple):
@@ -85,6 +90,12 @@ def _measure(design: Design, seconds: float, progress: ProgressOption) -> float 
     return None
 
 
+def _is_regular(design: Design, seconds: float) -> bool | None:
+    with contextlib.suppress(IncompleteError), Control(seconds, progress=False) as control:
+        return regularity(design.array, control)
+    return None
+
+
 def facts_of(design: Design, seconds: float, progress: ProgressOption) -> dict[str, Any]:
     resolution, words = _measure(design, seconds, progress), design._words
     reading, order, relation = design.reading, affordable_order(design), None
@@ -103,7 +114,7 @@ def facts_of(design: Design, seconds: float, progress: ProgressOption) -> dict[s
         "gwlp": list(map(str, words.known)),
         "gwlp_complete": words.complete,
         "generalized_resolution": "inf" if resolution == math.inf else resolution,
-        "regular": design.is_regular(),
+        "regular": _is_regular(design, seconds),
         "generators": generators,
         "defining_relation": relation,
         "alias_order": order,
@@ -140,9 +151,9 @@ def report_text(design: Design, facts: dict[str, Any], hints: Hints) -> str:
             f"doubt {k}": doubt.replace("factors=", hints.factors)
             for k, doubt in enumerate(facts["doubts"], 1)
         },
-        "blocks": facts["blocks"],
+        "blocks": design.blocks is not None and _count_of(design.blocks),
         "blocks mixed up with": facts["blocks"] and confounded_text(design),
-        "whole plots": facts["whole_plots"],
+        "whole plots": design.whole_plots is not None and _count_of(design.whole_plots),
         "encoding": facts["guessed_encoding"] and f"taken to be {facts['guessed_encoding']}",
         "strength": str(facts["strength"])
         + f" or more; {hints.more_time}" * (not facts["strength_exact"]),
@@ -152,7 +163,7 @@ def report_text(design: Design, facts: dict[str, Any], hints: Hints) -> str:
         "generalized resolution": f"not computed; {hints.more_time}"
         if resolution is None
         else f"{float(resolution):.4g}",
-        "regular": "yes" if facts["regular"] else "no",
+        "regular": _REGULAR[facts["regular"]],
         "generators": facts["generators"] and generators_line(design),
         "defining relation": facts["generators"]
         and some((facts["defining_relation"] or "too long to list").split(" = "), 16, " = "),
@@ -166,6 +177,11 @@ def report_text(design: Design, facts: dict[str, Any], hints: Hints) -> str:
     if len(facts["imbalances"]) > _MOST_LINES:
         text.append(f"  … ({hints.imbalances})")
     return "\n".join(map(printable, text + _alias_lines(facts, design, hints.aliases)))
+
+
+def _count_of(groups: IntArray) -> str:
+    sizes = group_sizes(groups)
+    return str(len(sizes)) + f", unequal: {sizes_text(sizes)}" * (min(sizes) < max(sizes))
 
 
 def _alias_lines(facts: dict[str, Any], design: Design, lister: str) -> list[str]:

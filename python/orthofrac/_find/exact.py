@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _core
 from .._base.arguments import IntArray
 from .._base.numbers import round_up
+from .._design.regularity import regularity
 from .._design.verify import meets_conditions
 from .._errors import IncompleteError, InfeasibleError
 from .._problem.conditions import Conditions
@@ -196,7 +196,7 @@ class ExactSearch:
             for draft in exchanges.most_balanced(None, 0.01)
             if experiment.efficiency(draft) > 0
             and self.is_met_by(draft)
-            and (not experiment.regular or _core.is_coset(draft.runs, experiment.problem.levels))
+            and (not experiment.regular or regularity(draft.runs, goal.control))
         ]
         if not drafts:
             return None
