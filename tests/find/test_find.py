@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
+from fedorov import efficiency, model_matrix
 from reference import MEDIUM, fiber, random_problem
 
 heavy = pytest.mark.heavy
@@ -86,19 +87,32 @@ def test_a_published_experiment_is_beaten():
 def test_random_problems_against_brute_force(seed):
     problem = random_problem(seed, MEDIUM[:7])
     fibers = {runs: fiber(problem, runs) for runs in range(1, 7)}
-    for runs, designs in fibers.items():
-        if not len(designs):
+    estimable = []
+    for runs, counts in fibers.items():
+        designs = [of.Design.from_counts(problem, y) for y in counts]
+        able = [d for d in designs if efficiency(model_matrix(d.array, d.levels, [])) > 0]
+        estimable += [runs] * bool(able)
+        if not designs:
             with pytest.raises(of.InfeasibleError):
                 of.find(problem, runs, seed=seed)
         elif len(designs) < 400:
-            least = min(of.Design.from_counts(problem, y).gwlp() for y in designs)
+            least = min(design.gwlp() for design in designs)
             found = of.find(problem, runs, seed=seed)
             assert found.satisfies(problem)
-            assert found.gwlp() == least
-            assert found.aberration_proved_minimal
-    if sizes := [runs for runs, designs in fibers.items() if len(designs)]:
+            assert (found.d_efficiency() > 0) == bool(able)
+            if not able or all(design in able for design in designs if design.gwlp() == least):
+                assert found.gwlp() == least
+                assert found.aberration_proved_minimal
+    try:
         found = of.find(problem, seed=seed)
-        assert (len(found), found.size_proved_minimal) == (sizes[0], True)
+    except of.InfeasibleError:
+        assert not estimable
+    else:
+        assert efficiency(model_matrix(found.array, found.levels, [])) > 0
+        assert found.satisfies(problem)
+        assert found.size_proved_minimal
+        assert len(found) == estimable[0] if estimable else len(found) > 6
+    sizes = [runs for runs, counts in fibers.items() if len(counts)]
     assert of.run_sizes(problem, 6, seed=seed) == (sizes, [])
 
 
@@ -145,6 +159,37 @@ def test_interactions():
     assert len(design) == 24
     assert all(map(design.is_centred, problem.terms()))
     assert len(of.find(of.Problem("2^14", interactions=[(3, 9)]), seed=0)) == 16
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "runs"),
+    [
+        (of.Problem("2^5", strength=1), {}, 6),
+        (of.Problem("2^5", strength=1), {"regular": True}, 8),
+        (of.Problem("2^5", strength=1), {"blocks": 2}, 8),
+        (of.Problem("2^5", strength=1), {"hard_to_change": [0]}, 8),
+        (of.Problem("3^4 2", strength=1), {}, 12),
+        (of.Problem("2^9", projections=[(0, 1, 2)]), {}, 16),
+        (of.Problem("3^3 2", terms=[(1, 1, 1, 0)]), {}, 9),
+    ],
+)
+def test_weak_conditions_without_a_size_estimate_the_model(problem, options, runs):
+    design = of.find(problem, seed=1, **options)
+    assert (len(design), design.satisfies(problem)) == (runs, True)
+    assert design.size_proved_minimal != ("regular" in options)
+    assert efficiency(model_matrix(design.array, design.levels, [], design.blocks)) > 0.7
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "message"),
+    [
+        (of.Problem("2^2", strength=1, forbid=[{0: 1, 1: 0}]), {}, "can estimate X2"),
+        (of.Problem("2^4", strength=1), {"hard_to_change": [0, 1], "whole_plots": 2}, "at least 3"),
+    ],
+)
+def test_weak_conditions_that_lose_an_effect_at_every_size(problem, options, message):
+    with pytest.raises(of.InfeasibleError, match=message):
+        of.find(problem, seed=1, **options)
 
 
 def test_forbid_and_include_by_label():

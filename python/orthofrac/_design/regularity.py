@@ -25,7 +25,7 @@ _MOST_LEVELS = 9
 """Nine levels have 7,560 addition tables, and eleven have 362,880."""
 _MOST_SUMMED = 128
 """The runs whose sums narrow the search. Its answer is checked on all."""
-_NOT_CYCLIC = {4: [(2, 2)], 8: [(2, 2, 2), (2, 4)], 9: [(3, 3)]}
+_NOT_CYCLIC: dict[int, list[tuple[int, ...]]] = {4: [(2, 2)], 8: [(2, 2, 2), (2, 4)], 9: [(3, 3)]}
 
 
 class _Groups(NamedTuple):
@@ -84,7 +84,7 @@ def _groups(n: int) -> _Groups:
     sums, elements, radices = [], [], []
     for own in [*_NOT_CYCLIC.get(n, []), (n,)]:
         digits = np.indices(own).reshape(-1, n)
-        add = np.ravel_multi_index([np.add.outer(d, d) for d in digits], own, mode="wrap")
+        add = np.ravel_multi_index(tuple(digits[:, :, None] + digits[:, None]), own, mode="wrap")
         tables = add.astype(np.uint8)[orders[:, :, None], orders[:, None]].reshape(-1, n * n)
         tables = np.ascontiguousarray(np.take_along_axis(bits, tables, axis=1))
         distinct = np.unique(tables.view(f"V{tables[0].nbytes}"), return_index=True)[1]
@@ -130,8 +130,9 @@ class _Search:
         possible = [
             np.bitwise_or.reduce(g.sums[own]) for g, own in zip(self._groups, ways, strict=True)
         ]
-        before = None
-        while before != (before := sum(map(len, ways))):
+        before = math.inf
+        while (count := sum(map(len, ways))) < before:
+            before = count
             for run in self._control.checked(self._summed):
                 candidates = np.ones((len(self._summed), len(self._points)), bool)
                 for j, others in enumerate(self._summed.T):

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 import numpy as np
@@ -34,8 +34,12 @@ _FEW_RUNS = 32
 class Best:
     """The design of least aberration so far, and what is proved of it."""
 
-    def __init__(self, goal: Goal, array: IntArray) -> None:
+    def __init__(
+        self, goal: Goal, array: IntArray, usable: Callable[[IntArray], bool] = lambda _: True
+    ) -> None:
+        """A design that is `usable` beats any that is not."""
         self.goal, self.runs = goal, len(array)
+        self._usable, self._is_usable = usable, usable(array)
         self.array, self.pattern = array, goal.pattern(array)
         self._exhausted = False
         self._catalogued: Pattern | None = None
@@ -80,8 +84,12 @@ class Best:
             with self.goal.control.overtime():  # a search gives its best as the time ends
                 pattern = self._pattern_of(array)
                 wins = pattern < self.pattern or (in_a_tie and pattern == self.pattern)
-                if wins and (fit := fitted(self.goal, array)) is not None:
+                if (self._is_usable and not wins) or (fit := fitted(self.goal, array)) is None:
+                    continue
+                if (usable := self._usable(fit)) or (wins and not self._is_usable):
+                    self._exhausted &= pattern <= self.pattern
                     self.array, self.pattern = self.goal.verified(fit), pattern
+                    self._is_usable = usable
 
     def _pattern_of(self, array: IntArray) -> Pattern:
         return self.pattern if np.array_equal(array, self.array) else self.goal.pattern(array)

@@ -19,6 +19,7 @@ from .aberration import Best
 from .blocking import Blocking
 from .bounds import hopeless
 from .budget import Budget
+from .estimable import estimable_design, nearly_orthogonal, require_estimable_exactly
 from .exchange import MOST_PARAMETERS, Exchanges
 from .experiment import Draft, Experiment
 from .goal import Goal
@@ -49,6 +50,8 @@ class ExactSearch:
         self.sizes = Sizes(goal)
         self._uneven = bool(experiment.hard) and not plots_per_setting(experiment)
         """Whether the whole plots are beyond what the goal can state."""
+        self.singular: set[int] = set()
+        """Sizes at which every exact design is proved to lose an effect."""
 
     @property
     def least_runs(self) -> int:
@@ -120,6 +123,7 @@ class ExactSearch:
             assert array is not None
             if found := self._finished(array, estimable=True):
                 return found
+            require_estimable_exactly(self._experiment, self._goal)
             least = len(array) + 1
         candidates = self._candidates(least, most)
         tried = list(itertools.islice(candidates, _MOST_UNEVEN if self._uneven else _MOST_SIZES))
@@ -133,6 +137,12 @@ class ExactSearch:
                 return self.of_size(runs, seconds, _BRIEF_ROUNDS)
             if self._budget.control.seconds_left() <= 0 or self._budget.stopped_by == "memory":
                 raise self._budget.nothing_found("a design")
+        left = self.sizes.between(self.least_runs, 2**62)
+        if not special and all(size.runs in self.singular for size in left):
+            raise InfeasibleError(
+                "there is no design that can estimate the model, at any size that max_replicates "
+                "allows"
+            )
         raise IncompleteError(
             f"no such design of up to {max(tried, default=least - 1)} runs was found from which "
             "the model can be estimated, and it is not proved that there is none"
@@ -210,26 +220,49 @@ class ExactSearch:
         with goal.control.overtime():
             goal.verified(array)
         self.rule_out_below(len(array))
+        orthogonal = goal.conditions.strength > 1 or len(experiment.effects) > goal.counted
+        enough = len(array) >= self.least_runs
+
+        def usable(array: IntArray) -> bool:
+            runs = array[:, : goal.counted]
+            return orthogonal or not enough or experiment.efficiency(Draft(runs)) > 0
+
         best = None
         with budget.stage(goal.control.seconds_left() * (0.9 if experiment.blocks > 1 else 1)):
             with goal.control.overtime():
-                best = Best(goal, array)
+                best = Best(goal, array, usable)
             if experiment.regular:
                 best.compare_with_catalogue()
             else:
+                if enough and not orthogonal:
+                    best.consider(nearly_orthogonal(experiment, goal, len(array)))
                 best.improve(budget)
         draft = self._arranged(array if best is None else best.array)
-        orthogonal = goal.conditions.strength > 1 or len(experiment.effects) > goal.counted
         if (orthogonal and experiment.made_blocks is None) or experiment.efficiency(draft) > 0:
             return Exact(draft, best)
         with budget.stage():
-            if len(array) >= self.least_runs and experiment.parameters <= MOST_PARAMETERS:
-                with contextlib.suppress(InfeasibleError):
-                    plots = self._plots() if experiment.hard else None
-                    if other := self._by_exchange(len(array), plots):
-                        return other
+            if enough and (other := self._estimable(len(array))):
+                return other
         # At a given size, conditions that ask for less than the model needs are met as stated.
         return None if estimable or experiment.made_blocks is not None else Exact(draft, best)
+
+    def _estimable(self, runs: int) -> Exact | None:
+        """Where the design of least aberration is not."""
+        experiment, goal = self._experiment, self._goal
+        if experiment.parameters > MOST_PARAMETERS:
+            return None
+        with contextlib.suppress(InfeasibleError):
+            if found := self._by_exchange(runs, self._plots() if experiment.hard else None):
+                return found
+        array, impossible = estimable_design(experiment, goal, runs)
+        if impossible:
+            self.singular.add(runs)
+        if array is None or (
+            experiment.regular and not regularity(array[:, : goal.counted], goal.control)
+        ):
+            return None
+        draft = self._arranged(goal.verified(array))
+        return Exact(draft, Best(goal, array)) if experiment.efficiency(draft) > 0 else None
 
     def _arranged(self, array: IntArray) -> Draft:
         experiment, goal = self._experiment, self._goal

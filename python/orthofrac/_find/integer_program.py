@@ -1,7 +1,9 @@
 """The equations on the counting function, handed to OR-Tools CP-SAT."""
 
 import math
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,8 +13,13 @@ from .goal import Goal
 
 MOST_POINTS = 4096
 
+Spread: TypeAlias = tuple[IntArray, int]
+"""Some points, and how many runs they must have at least."""
 
-def solve(goal: Goal, runs: int, effort: float) -> tuple[IntArray | None, bool]:
+
+def solve(
+    goal: Goal, runs: int, effort: float, spreads: Iterable[Spread] = ()
+) -> tuple[IntArray | None, bool]:
     """A design or None, and whether it is proved that there is none.
 
     `effort` is in CP-SAT's deterministic seconds, so the outcome does not depend on the machine.
@@ -33,6 +40,8 @@ def solve(goal: Goal, runs: int, effort: float) -> tuple[IntArray | None, bool]:
         if least or (blocks > 1 and problem.max_replicates):
             copies = cp_model.LinearExpr.sum(counts[point * blocks : (point + 1) * blocks])
             model.add_linear_constraint(copies, least, min(problem.max_replicates or runs, runs))
+    for among, least in spreads:
+        model.add(cp_model.LinearExpr.sum([counts[p] for p in among.tolist()]) >= least)
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1

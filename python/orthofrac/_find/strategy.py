@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -50,12 +51,12 @@ class Strategy:
         """On the size of an exact design that estimates the model, or of any exact one if this
         design does not; its own size if all are ruled out."""
 
-        def first(least: int) -> int:
+        def first(least: int, without: Container[int]) -> int:
             sizes = self._exact.sizes.between(least, 2**62)
-            return next((size.runs for size in sizes), len(draft.runs))
+            return next((size.runs for size in sizes if size.runs not in without), len(draft.runs))
 
-        bound, least = first(1), self._exact.least_runs
-        return first(least) if bound < least and self._experiment.efficiency(draft) > 0 else bound
+        bound, higher = first(1, ()), first(self._exact.least_runs, self._exact.singular)
+        return higher if bound < higher and self._experiment.efficiency(draft) > 0 else bound
 
     def exact(self, runs: int | None) -> Outcome:
         seconds = self._budget.for_a_design
