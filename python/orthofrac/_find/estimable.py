@@ -32,7 +32,8 @@ def nearly_orthogonal(experiment: Experiment, goal: Goal, runs: int) -> Iterator
     plain = goal.counted == len(goal.levels) and not experiment.hard
     if not (plain and problem._terms and experiment.parameters <= _MOST_PARAMETERS):
         return
-    pairs = Problem._arguments(problem) | {"terms": (), "strength": min(2, goal.counted)}
+    pairs = Problem._arguments(problem)
+    pairs.update(terms=(), strength=min(2, goal.counted))
     exchanges = Exchanges(replace(experiment, problem=Problem(**pairs)), goal, runs, None)
     for draft in exchanges.most_balanced(None, 0.01, 0.05):
         arrays = (relabelled(goal, draft.runs) if k else draft.runs for k in range(_RELABELLINGS))

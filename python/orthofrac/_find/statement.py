@@ -21,7 +21,8 @@ def plots_per_setting(experiment: Experiment) -> int:
     same number in each block."""
     problem, hard = experiment.problem, experiment.hard
     settings = math.prod(problem.levels[j] for j in hard)
-    barred = any(all(j in hard for j, _ in combination) for combination in problem._forbid)
+    named = any(j in hard for combination in problem._forbid for j, _ in combination)
+    barred = named and len(hard) > problem.strength  # then a design may do without some settings
     even = experiment.whole_plots % (settings * experiment.blocks) == 0 and not barred
     return experiment.whole_plots // settings * even
 
