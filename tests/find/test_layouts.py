@@ -97,6 +97,10 @@ def test_made_runs_keep_their_blocks():
         ("3 2^3", {"hard_to_change": [0]}, 6, 24),
         ("2^5", {"hard_to_change": [0, 1, 2], "whole_plots": 4}, 4, 8),
         ("2^3", {"hard_to_change": [0], "whole_plots": 4, "blocks": 2}, 4, 8),
+        ("2^6", {"hard_to_change": [5], "blocks": 2}, 4, 16),
+        ("2^3 3", {"hard_to_change": [0], "blocks": 3}, 6, 36),
+        ("3^4", {"hard_to_change": [0, 2, 3]}, 9, 27),
+        ("2^8 4", {"hard_to_change": [0, 1, 2], "blocks": 2}, 8, 32),
     ],
 )
 def test_split_plots(factors, options, plots, runs):
@@ -110,6 +114,7 @@ def test_split_plots(factors, options, plots, runs):
         for j, column in enumerate(sheet.array.T):
             cells = Counter(zip(sheet.whole_plots, column, strict=True))
             assert len(cells) == plots * (1 if j in hard else problem.levels[j])
+            assert len(set(cells.values())) == 1
 
 
 def test_whole_plots_confound_as_little_as_they_can():
@@ -124,6 +129,35 @@ def test_whole_plots_confound_as_little_as_they_can():
 def test_whole_plots_that_cannot_be_balanced_are_not_called_exact():
     design = of.find(of.Problem("2^4 3"), 12, hard_to_change=[0], nearly=True, seed=0)
     assert (design.exact, design.size_lower_bound) == (False, 24)
+
+
+def test_an_easy_factor_that_is_steady_in_the_plots_is_not_exact():
+    design = of.find(of.Problem("2^6"), 8, blocks=2, hard_to_change=[5], nearly=True, seed=1)
+    assert (design.exact, design.size_lower_bound) == (False, 16)
+
+
+def test_the_next_size_up_keeps_the_included_runs():
+    problem, made = of.Problem("2^4"), [[0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0], [0, 0, 1, 0]]
+    assert "next size up: 16 runs would" in of.find(problem, 12, seed=0).summary()
+    design = of.find(problem, include=made, seed=0)
+    runs = len(of.find(of.Problem("2^4", strength=design.strength() + 1), include=made, seed=0))
+    assert f": {runs} runs, with the 4 already made, would" in design.summary()
+
+
+def test_the_next_size_up_of_a_regular_fraction_is_regular():
+    sizes = [of.find(of.Problem("2^9"), 16, regular=r, seed=0).summary() for r in (False, True)]
+    assert "next size up: 24 runs" in sizes[0]
+    assert "next size up: 32 runs" in sizes[1]
+
+
+def test_unequal_blocks_are_named_and_are_no_correlation():
+    problem = of.Problem("2^3")
+    design = of.Design(np.vstack([of.find(problem, 4).array, problem.points()]))
+    design.blocks = np.repeat([0, 1], [4, 8])
+    lines = description(design, problem)
+    assert "each independently of the others (D-efficiency 0.977" in lines[0]
+    assert lines[-1].startswith("2 unequal blocks of 4 and 8 runs")
+    assert "2, unequal: 4 and 8 runs" in of.report(design)
 
 
 def test_the_two_errors_of_a_split_plot():
