@@ -10,6 +10,7 @@ import numpy as np
 from .. import _core
 from .._design.word_lengths import krawtchouk
 from .._problem.matrices import cyclotomic_matrix
+from .dead_points import dead_points
 from .goal import Goal
 
 _MOST_DISTANCES = 24
@@ -17,7 +18,7 @@ _MOST_POINTS = 400
 
 
 def hopeless(goal: Goal, *, brief: bool = False) -> str | None:
-    """Why no size works, if the forbidden points show it. Unless `brief`, that can take seconds."""
+    """Why no size works, if the forbidden points show it. If `brief`, without a linear program."""
     conditions, problem = goal.conditions, goal.problem
     for combination in conditions.forbidden:
         factors = {j for j, _ in combination}
@@ -34,8 +35,7 @@ def hopeless(goal: Goal, *, brief: bool = False) -> str | None:
     if conditions.forbidden and not brief and math.prod(goal.levels) <= _MOST_POINTS:
         allowed = problem.allowed()
         usable = np.zeros(len(allowed), bool)
-        solution = _core.widest_solution(cyclotomic_matrix(problem)[:, allowed], goal.control)
-        usable[allowed] = [count > 0 for count in solution]
+        usable[allowed] = ~dead_points(cyclotomic_matrix(problem)[:, allowed], goal.control)
         if not usable.any():
             return "no weights on the points that are not forbidden meet the conditions"
         table = usable.reshape(*goal.levels[: goal.counted], -1)
