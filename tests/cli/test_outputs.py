@@ -10,6 +10,7 @@ import sys
 import pytest
 
 import orthofrac as of
+from orthofrac._cli import orthofrac
 
 COMMAND = [sys.executable, "-m", "orthofrac"]
 QUICK = [["hilbert", "2^3"], ["find", "2^3", "--seed", "1"], ["classes", "2^3", "-n", "4"]]
@@ -28,6 +29,41 @@ def test_standard_output_and_pipes(words, tmp_path):
     with subprocess.Popen([*COMMAND, *words, "-o", pipe]) as writer:
         assert pipe.read_bytes() == expected
     assert (writer.returncode, pipe.is_fifo()) == (0, True)
+
+
+def redirected(redirection, *words):
+    script = f'exec "$@" {redirection}'
+    return subprocess.run(["sh", "-c", script, "sh", *COMMAND, *words], capture_output=True)
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("name", [*orthofrac.commands, "--help"])
+def test_a_closed_standard_output_is_refused_before_the_work(name):
+    """The input is bad too, and it does not come to that."""
+    done = redirected(">&-", name, "2^x", *["-n", "4"] * (name in ("count", "classes", "sample")))
+    assert (done.returncode, done.stderr) == (2, b"Error: standard output: It is closed\n")
+
+
+def test_a_full_standard_output_is_named_once():
+    done = redirected(">/dev/full", *QUICK[0])
+    assert done.returncode == 2
+    assert done.stderr == b"Error: standard output: No space left on device\n"
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])
+def test_lost_messages_change_no_result_and_no_status(redirection):
+    done = redirected(redirection, *QUICK[1])
+    assert (done.returncode, done.stdout) == (0, run(*QUICK[1]).stdout)
+    for words, status in ((["find", "2^3", "-n", "5"], 3), (["find", "--no-such"], 2)):
+        done = redirected(redirection, *words)
+        assert (done.returncode, done.stdout) == (status, b"")
+
+
+def test_files_are_written_with_every_stream_closed(tmp_path):
+    words = ["classes", "2^3", "-n", "4", "--checkpoint", tmp_path / "state"]
+    assert redirected("<&- >&- 2>&-", *words, "-o", tmp_path / "list.oa").returncode == 0
+    assert run(*words).stdout == (tmp_path / "list.oa").read_bytes() != b""
 
 
 def test_a_redirected_standard_output_is_appended_to(tmp_path):

@@ -1,7 +1,5 @@
 """The `orthofrac` command."""
 
-import io
-import os
 import sys
 from typing import NoReturn
 
@@ -20,6 +18,7 @@ from .bases import hilbert, markov, matrix
 from .check import check
 from .fibers import classes, count, sample
 from .find import find
+from .streams import open_streams, printing
 
 BAD_INPUT, IMPOSSIBLE, OUT_OF_TIME, TOO_LARGE = 2, 3, 4, 5
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -38,7 +37,7 @@ _STATUS: dict[type[Exception], int] = {
 
 
 @click.group(
-    commands=[find, check, matrix, hilbert, markov, count, classes, sample],
+    commands=list(map(printing, [find, check, matrix, hilbert, markov, count, classes, sample])),
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)
@@ -59,8 +58,7 @@ def orthofrac() -> None:
 
 def main() -> NoReturn:
     sys.set_int_max_str_digits(0)  # counts and word lengths are exact
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    open_streams()
     try:
         with orthofrac.make_context("orthofrac", sys.argv[1:]) as context:
             orthofrac.invoke(context)
@@ -74,7 +72,6 @@ def main() -> NoReturn:
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(_PIPE_CLOSED)
     except tuple(_STATUS) as error:
         click.echo(f"Error: {_message(error)}", err=True)
