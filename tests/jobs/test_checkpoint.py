@@ -1,3 +1,4 @@
+import contextlib
 import itertools
 import multiprocessing
 import os
@@ -271,15 +272,29 @@ def test_a_forked_worker_does_not_keep_the_lock(path):
         worker.join()
 
 
-@pytest.mark.parametrize("room", [0, 10, 3000])
-def test_a_full_disk_keeps_the_last_state(room, unfinished, path):
-    before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) + room, limits[1]))
+@contextlib.contextmanager
+def disk_of(size):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
     try:
-        with pytest.raises(of.CheckpointError, match="keeps its last saved state"):
-            unfinished(checkpoint=path)
+        yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@pytest.mark.parametrize("room", [0, 10, checkpoint._BODY - 1, checkpoint._BODY, 300])
+def test_a_full_disk_does_not_block_the_next_try(room, path):
+    with pytest.raises(of.CheckpointError, match="too large"), disk_of(room):
+        of.hilbert_basis(of.Problem("3^3"), checkpoint=path)
+    assert path.exists() == (room >= checkpoint._BODY)
+    assert len(of.hilbert_basis(of.Problem("3^3"), checkpoint=path)) == 66
+
+
+@pytest.mark.parametrize("room", [0, 10, 3000])
+def test_a_full_disk_keeps_the_last_state(room, unfinished, path):
+    before = path.read_bytes()
+    with pytest.raises(of.CheckpointError, match="keeps its last"), disk_of(len(before) + room):
+        unfinished(checkpoint=path)
     assert path.read_bytes() == before
     assert same(unfinished(checkpoint=path), unfinished())
 

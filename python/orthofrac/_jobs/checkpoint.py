@@ -61,8 +61,7 @@ class Checkpoint:
                 if os.fstat(self._file).st_size:
                     self._verify()
                 else:
-                    self._write_header()
-                    sync_folder(self._path.parent)
+                    self._begin()
         except BaseException:
             self._close()
             raise
@@ -125,6 +124,18 @@ class Checkpoint:
                 fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise self.refusal("is in use by another call") from None
+
+    def _begin(self) -> None:
+        with self._failing("cannot be written"):
+            try:
+                self._write_header()
+                sync_folder(self._path.parent)
+            except BaseException:
+                # Part of a header would be refused as damaged. An empty file is taken for none.
+                with contextlib.suppress(OSError):
+                    os.ftruncate(self._file, 0)
+                    self._path.unlink()
+                raise
 
     def _read(self, start: int, size: int) -> bytes:
         blocks = range(start, start + size, _BLOCK)
