@@ -223,10 +223,55 @@ def test_the_command_hands_over_the_free_part(tmp_path):
         ("hilbert", {"lat": [[1, 0, 0]]}, "does not solve"),
         ("markov", {"ub": [[1, 1, 1]]}, "no upper bounds"),
         ("markov", {"zsol": [[1, 1, 1]]}, "truncate"),
-        ("markov", {"sign": [[1, 2, 1]]}, "sign 2"),
+        ("markov", {"weights": [[1, 1, 1]]}, "truncate"),
+        ("markov", {"sign": [[1, 2, 1]], "lb": [[0, 0, 0]]}, "sign 2"),
+        ("markov", {"sign": [[1, -1, 1]], "lb": [[0, -4, 0]]}, "negative column"),
+        ("hilbert", {"sign": [[1, "pos", 1]]}, "'pos' in place of an integer or one of: free"),
     ],
 )
 def test_what_cannot_be_honoured_is_refused(name, files, message, tmp_path):
     done = command(name, write(tmp_path, mat=[[1, 2, -3]], **files))
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
+    basis = of.hilbert_basis if name == "hilbert" else of.markov_basis
+    for reader in ("hilbert", "markov")[: 1 + (name == "markov")]:
+        with pytest.raises(ValueError, match=message):
+            basis(of.read_project(tmp_path / "p", reader))
+
+
+@pytest.mark.parametrize("reader", ["hilbert", "markov"])
+def test_a_project_serves_both_bases_however_it_was_read(reader, tmp_path):
+    system = of.read_project(write(tmp_path, mat=[[1, 2]], lb=[[0, -5]]), reader)
+    assert of.hilbert_basis(system).tolist() == of.markov_basis(system).tolist() == [[2, -1]]
+    system = of.read_project(write(tmp_path, lb=["**"], sign=[[1, -1]], ub=["*0"]), reader)
+    assert of.markov_basis(system).tolist() == [[2, -1]]
+
+
+def test_a_file_for_markov_does_not_hinder_the_hilbert_basis(tmp_path):
+    project = write(tmp_path, mat=[[1, -2]], zsol=[[2, 1]])
+    assert of.hilbert_basis(of.read_project(project)).tolist() == [[2, 1]]
+
+
+def test_no_file_of_a_project_is_passed_over(tmp_path):
+    project = write(tmp_path, MAT=[[1, 2]], SIGN=[[1, -1]])
+    assert of.hilbert_basis(of.read_project(f"{project}.MAT")).tolist() == [[2, -1]]
+    os.symlink("missing", f"{project}.ub")
+    with pytest.raises(FileNotFoundError, match=r"p\.ub"):
+        of.read_project(f"{project}.MAT")
+
+
+@pytest.mark.parametrize(
+    "word", ["free", "f", "hilbert", "h", "+h", "+", "-hilbert", "-h", "-", "graver", "g"]
+)
+def test_a_sign_in_words_is_4ti2s(word, tmp_path):
+    project = write(tmp_path, mat=[[1, 2, -3]], sign=[[word, 1, 1]])
+    assert as_set(of.hilbert_basis(of.read_project(project))) == as_set(by_4ti2(project, "zsolve"))
+
+
+@pytest.mark.parametrize(
+    ("words", "basis"), [(["<", "<=", -1], {(0, 1), (1, 1)}), ([">", ">=", "+1"], {(1, 0), (1, 1)})]
+)
+def test_the_words_of_a_relation(words, basis, tmp_path):
+    for word in words:
+        system = of.read_project(write(tmp_path, mat=[[1, -1]], rel=[[word]]))
+        assert as_set(of.hilbert_basis(system)) == basis

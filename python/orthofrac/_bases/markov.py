@@ -97,7 +97,7 @@ def markov_basis(
         solver = Solver(worker, driver, control, lambda: f"the Markov basis of {what}", problem)
         with control.computing("the Markov basis", np.empty((0, width), np.int64)):
             if isinstance(system, LinearSystem):
-                moves = _system_moves(system, degree, solver)
+                moves = _system_moves(system._of_moves(), degree, solver)
             elif not isinstance(system, Problem):
                 moves = _plain_moves(MoveSystem(equations, max_degree=degree), solver)
             elif runs is not None:

@@ -1,7 +1,6 @@
 """4ti2 projects: a matrix or a lattice, and the files beside it."""
 
 import os
-from pathlib import Path
 
 import numpy as np
 
@@ -24,57 +23,66 @@ def project_named(path: PathLike) -> str | None:
 
 
 def read_project(path: PathLike, command: str = "hilbert") -> LinearSystem:
-    """The system that 4ti2's `command`, "hilbert" or "markov", takes from a project's files.
+    """The system in a 4ti2 project's files, for :func:`hilbert_basis` or :func:`markov_basis`.
 
     `path` is PROJECT, PROJECT.mat or PROJECT.lat. Its .mat, .lat, .rel, .sign, .lb and .ub are
-    read. A file that would make it another computation, such as a .rhs not of zeros, is refused.
+    read. A file that would make it another computation is refused: a .rhs not of zeros here, and a
+    .zsol by `markov_basis`. With the `command` "markov", all are refused here.
     """
     choice("command", command, ("hilbert", "markov"))
     name = project_named(path) or os.fspath(path)
-    named = Path(path) if name != os.fspath(path) else None
+
+    def file_of(suffix: str) -> str | None:
+        if os.fspath(path)[len(name) :].lower() == suffix:
+            return os.fspath(path)
+        return next(filter(os.path.lexists, [name + suffix, name + suffix.upper()]), None)
 
     def read(suffix: str, words: dict[str, int] | None = None) -> IntArray | None:
-        given = named is not None and named.suffix.lower() == suffix
-        file = named if named is not None and given else Path(name + suffix)
-        if not given and not file.exists():
+        if (file := file_of(suffix)) is None:
             return None
         with naming(file):
             return fourti2.read_matrix(numbered_lines(decode(read_bytes(file))[0]), words)
 
     def read_row(suffix: str, size: int, words: dict[str, int] | None = None) -> IntArray | None:
         if (row := read(suffix, words)) is not None and row.shape != (1, size):
-            raise ValueError(f"{name}{suffix}: it must have one row of {size} entries")
+            raise ValueError(f"{file_of(suffix)}: it must have one row of {size} entries")
         return None if row is None else row[0]
 
-    def refuse(suffix: str, reason: str) -> ValueError:
-        return ValueError(f"{name}{suffix}: {command} cannot honour it, as {reason}; move it away")
+    def refusal(suffix: str, program: str, reason: str) -> str:
+        return f"{file_of(suffix)}: {program} cannot honour it, as {reason}; move it away"
 
     matrix, lattice = read(".mat"), read(".lat")
     if (main := lattice if matrix is None else matrix) is None:
         raise FileNotFoundError(2, "There is neither a .mat nor a .lat file", name)
     rows, width = 0 if matrix is None else len(matrix), main.shape[1]
     if (targets := read(".rhs")) is not None and targets.any():
-        raise refuse(".rhs", "a basis is for a right-hand side of zero")
+        raise ValueError(refusal(".rhs", "orthofrac", "a basis is for a right-hand side of zero"))
     relations = read_row(".rel", rows, fourti2.RELATIONS)
     signs = read_row(".sign", width, fourti2.SIGNS)
+    if signs is None:
+        signs = np.ones(width, np.int64)
     lower = read_row(".lb", width, {"*": -UNBOUNDED})
     upper = read_row(".ub", width, {"*": UNBOUNDED})
-    if command == "markov":
-        for suffix in (".zsol", ".weights"):
-            if Path(name + suffix).exists():
-                raise refuse(suffix, "it does not truncate the basis of a project")
-        if upper is not None and ((upper >= 0) & (upper < UNBOUNDED)).any():
-            raise refuse(".ub", "its fibers have no upper bounds")
-        lower = upper = None  # a lower bound only shifts the fibers
     with naming(name):
-        if signs is not None and not np.isin(signs, (-1, 0, 1, 2)).all():
+        if not np.isin(signs, (-1, 0, 1, 2)).all():
             raise ValueError("its .sign file must have only -1, 0, 1 and 2")
-        signs, lower, upper = _ranges(
-            np.ones(width, np.int64) if signs is None else signs, lower, upper
+        sides, lower, upper = _ranges(signs, lower, upper)
+        system = LinearSystem(
+            matrix, lattice=lattice, relations=relations, signs=sides, lower=lower, upper=upper
         )
-        return LinearSystem(
-            matrix, lattice=lattice, relations=relations, signs=signs, lower=lower, upper=upper
-        )
+    # A bound on the side of a column's sign only shifts the fibers.
+    system._for_moves = LinearSystem(matrix, lattice=lattice, relations=relations, signs=signs)
+    for suffix, applies, reason in [
+        (".zsol", file_of(".zsol"), "it does not truncate the basis of a project"),
+        (".weights", file_of(".weights"), "it does not truncate the basis of a project"),
+        (".ub", (upper[signs > 0] < UNBOUNDED).any(), "its fibers have no upper bounds"),
+        (".lb", (lower[signs < 0] > -UNBOUNDED).any(), "it does not bound a negative column"),
+    ]:
+        if applies:
+            system._for_moves = refusal(suffix, "markov", reason)
+    if command == "markov":
+        system._of_moves()
+    return system
 
 
 def _ranges(

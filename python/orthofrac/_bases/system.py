@@ -35,6 +35,9 @@ class LinearSystem:
         infinity for none. They hold beside the signs, and must allow 0. A free column takes none.
     """
 
+    _for_moves: "LinearSystem | str | None" = None
+    """Of a project: what its files mean for a Markov basis, or why they allow none."""
+
     def __init__(
         self,
         matrix: ArrayLike | None = None,
@@ -78,6 +81,11 @@ class LinearSystem:
             raise ValueError("a lattice takes no inequalities")
         if (self._matrix.astype(object) @ lattice.T.astype(object)).any():
             raise ValueError("the lattice has a row that does not solve the matrix")
+
+    def _of_moves(self) -> "LinearSystem":
+        if isinstance(self._for_moves, str):
+            raise ValueError(self._for_moves)
+        return self._for_moves or self
 
     def __repr__(self) -> str:
         rows, width = (self._matrix if self._lattice is None else self._lattice).shape

@@ -8,9 +8,18 @@ from .._base.arguments import IntArray, int_array
 from .lines import Lines, as_lines
 from .text import require_cells
 
-RELATIONS = {"=": 0, "<": -1, ">": 1}
-SIGNS = {"free": 0, "f": 0, "hil": 1, "h": 1, "+": 1, "-hil": -1, "-h": -1, "-": -1}
-SIGNS |= {"graver": 2, "g": 2, "+-": 2, "-+": 2, "+/-": 2}
+# The words of all 4ti2's versions.
+RELATIONS = {"=": 0, "<": -1, "<=": -1, ">": 1, ">=": 1}
+SIGNS = {
+    word: sign
+    for sign, words in [
+        (0, "free f"),
+        (1, "hilbert hil h +h +"),
+        (-1, "-hilbert -hil -h -"),
+        (2, "graver g +- -+ +/-"),
+    ]
+    for word in words.split()
+}
 
 
 def read_matrix(lines: Lines, words: dict[str, int] | None = None) -> IntArray:
@@ -23,7 +32,8 @@ def read_matrix(lines: Lines, words: dict[str, int] | None = None) -> IntArray:
             elif re.fullmatch(r"[+-]?[0-9]{1,40}", word):
                 values.append(int(word))
             else:
-                raise ValueError(f"row {row} has {word[:30]!r} in place of an integer")
+                known = f" or one of: {' '.join(words)}" if words and len(values) >= 2 else ""
+                raise ValueError(f"row {row} has {word[:30]!r} in place of an integer{known}")
     if len(values) < 2 or min(values[:2]) < 0:
         raise ValueError("it must begin with the numbers of rows and columns")
     rows, columns = values[:2]
