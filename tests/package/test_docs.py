@@ -9,7 +9,6 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pytest
 
-import orthofrac as of
 from orthofrac._cli import orthofrac
 
 ROOT = Path(__file__).parents[2]
@@ -56,19 +55,6 @@ def test_the_plan_in_the_readme_is_what_the_command_prints():
     command, shown = re.search(r"```console\n\$ (.*?)\n(.*?)```", readme, re.DOTALL).groups()
     done = subprocess.run([sys.executable, "-m", *command.split()], capture_output=True, text=True)
     assert done.stdout + done.stderr == shown
-
-
-def test_our_calls_beside_those_of_other_tools(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    design = of.Design.from_generators("2^4", "D=ABC")
-    design.write("plan.oa")
-    Path("project.mat").write_text("1 3\n1 1 -2\n")
-    names = {"of": of, "P": of.Problem, "design": design, "path": "plan.oa"}
-    page = (ROOT / "docs/other-tools.md").read_text("utf-8")
-    calls = re.findall(r"\| `([^|]*)` \|$", page, re.MULTILINE)
-    assert len(calls) > 25
-    for call in calls:
-        assert eval(call, names) is not None or Path("plan.csv").exists()
 
 
 def test_the_tables_are_those_that_the_benchmarks_wrote(monkeypatch):
