@@ -5,8 +5,8 @@ import pytest
 
 import orthofrac as of
 from conftest import TABLES
+from engines import Alone
 from move_check import check_random_fibers, degrees, is_needed, on_a_face
-from orthofrac._bases import moves
 
 ORBITS = "Markov bases by orbits"
 REACHED = [
@@ -23,7 +23,7 @@ OPEN = [("2^6", 3)]
 
 
 @pytest.mark.parametrize(("factors", "strength"), REACHED + OPEN)
-def test_orbits(factors, strength, measure, threads, long_limit, monkeypatch):
+def test_orbits(factors, strength, measure, threads, long_limit):
     problem = of.Problem(factors, strength=strength)
     name = factors + f", strength {strength}" * (strength != 2)
 
@@ -52,6 +52,5 @@ def test_orbits(factors, strength, measure, threads, long_limit, monkeypatch):
     assert all(is_needed(move, margins) for move in representatives)
     check_random_fibers(orbits, margins, of.feasible_moves, draws=10)
     if len(problem.levels) == 3:
-        monkeypatch.setattr(moves, "ONLY", "lifting")
-        face = of.markov_basis(of.Problem("3 4 4"))
+        face = Alone("lifting").markov_basis(of.Problem("3 4 4"))
         assert on_a_face(orbits, problem.levels, (3, 4, 4)) == degrees(face)

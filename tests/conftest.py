@@ -3,6 +3,7 @@ from collections import defaultdict
 import pytest
 from hypothesis import settings
 
+from engines import Alone
 from orthofrac import _core
 from orthofrac._bases import moves, race
 
@@ -23,44 +24,43 @@ LINEUPS = {
 
 @pytest.fixture
 def alone(monkeypatch):
-    """A function that leaves one Hilbert strategy in the race. It must win, and no other may."""
+    """A function that gives the calls of one Hilbert strategy. It must win, and no other may."""
     races, expected, new_race = [], set(), race.new_race
 
-    def recorded(*arguments):
-        races.append(new_race(*arguments))
-        return races[-1]
+    def recorded(system, partitions, *lineup):
+        races.append((lineup[0], new_race(system, partitions, *lineup)))
+        return races[-1][1]
 
-    def leave(*lineup):
-        expected.add(lineup[0])
-        monkeypatch.setattr(race, "LINEUP", lineup)
-        monkeypatch.setattr(race, "new_race", recorded)
-
-    yield leave
-    assert {r.winner().name for r in races if r.winner() is not None} == expected
+    monkeypatch.setattr(race, "new_race", recorded)
+    yield lambda *lineup: expected.add(lineup[0]) or Alone(*lineup)
+    assert winners(races, "all") == {(name, name) for name in expected}
 
 
 @pytest.fixture(params=LINEUPS)
 def strategy(request, alone):
-    """Each Hilbert strategy in turn, alone."""
-    alone(*LINEUPS[request.param])
-    return request.param
+    """The calls of each Hilbert strategy in turn."""
+    return alone(*LINEUPS[request.param])
 
 
 @pytest.fixture
 def mover(monkeypatch):
-    """A function that leaves one entrant in the race for a Markov basis. No other may win."""
+    """A function that gives the calls of one entrant for a Markov basis. No other may win."""
     races, new_race = [], moves._new_race
 
-    def recorded(*arguments, control):
-        races.append((moves.ONLY, new_race(*arguments, control=control)))
+    def recorded(system, symmetry, only, control):
+        races.append((only, new_race(system, symmetry, only, control=control)))
         return races[-1][1]
 
-    def leave(name):
-        monkeypatch.setattr(moves, "ONLY", name)
-        monkeypatch.setattr(moves, "_new_race", recorded)
+    monkeypatch.setattr(moves, "_new_race", recorded)
+    yield Alone
+    assert all(only == name for only, name in winners(races, None))
+    assert not races or any(only for only, _ in races)
 
-    yield leave
-    assert all(r.winner() is None or r.winner().name == name for name, r in races)
+
+def winners(races, everyone):
+    """Who was to run alone, and who won."""
+    ended = [(only, r.winner()) for only, r in races if only != everyone]
+    return {(only, winner.name) for only, winner in ended if winner is not None}
 
 
 @pytest.fixture

@@ -4,12 +4,14 @@ import os
 import subprocess
 import sys
 import types
+from pathlib import Path
 
 import pytest
 
 from orthofrac._base import control, machine, memory
 
 MB = 10**6
+SUPPORT = Path(__file__).parents[1] / "support"
 
 
 @pytest.fixture
@@ -108,14 +110,14 @@ def in_address_space(room, call, **options):
     """What a call says in a process that may map only `room` more bytes."""
     script = (
         "import numpy as np, orthofrac as of, psutil, resource\n"
-        "of._bases.race.LINEUP = ('completion',)\n"  # a descent would go on in little memory
+        "from engines import Alone\n"
         f"size = psutil.Process().memory_info().vms + {room}\n"
         "resource.setrlimit(resource.RLIMIT_AS, (size, size))\n"
         f"options = {options | {'time_limit': 120}!r}\n"
         f"try: {call}\n"
         "except of.MemoryLimitError as error: print(error)"
     )
-    return subprocess.check_output([sys.executable, "-c", script], text=True)
+    return subprocess.check_output([sys.executable, "-c", script], text=True, cwd=SUPPORT)
 
 
 @pytest.mark.heavy
@@ -123,7 +125,9 @@ def in_address_space(room, call, **options):
 @pytest.mark.parametrize(
     "call",
     [
-        "of.hilbert_basis(np.random.default_rng(0).integers(-3, 4, (6, 40)), **options)",
+        # A descent would go on in little memory.
+        "Alone('completion').hilbert_basis("
+        "np.random.default_rng(0).integers(-3, 4, (6, 40)), **options)",
         "of.enumerate_designs(of.Problem('6^3'), 36, **options)",
         "of.isomorphism_classes(of.Problem('2^9'), 28, **options)",
     ],

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
+from engines import Alone
 from orthofrac._base import control, memory
 from orthofrac._jobs import drive
 
@@ -18,16 +19,15 @@ MATRIX = np.random.default_rng(0).integers(-3, 4, (6, 40))
 @pytest.mark.parametrize(
     "call",
     [
-        lambda **options: of.hilbert_basis(MATRIX, **options),
+        # A descent would go on in little memory.
+        lambda **options: Alone("completion").hilbert_basis(MATRIX, **options),
         lambda **options: of.markov_basis(of.Problem("2^7"), **options),
         lambda **options: of.isomorphism_classes(of.Problem("2^9"), 28, **options),
         lambda **options: of.isomorphism_series(of.Problem("2^9"), 28, **options),
         lambda **options: of.enumerate_designs(of.Problem("6^3"), 36, **options),
     ],
 )
-def test_the_limit_ends_a_call(call, monkeypatch):
-    # A descent would go on in little memory.
-    monkeypatch.setattr("orthofrac._bases.race.LINEUP", ("completion",))
+def test_the_limit_ends_a_call(call):
     with pytest.raises(of.IncompleteError, match="memory ran out") as caught:
         call(memory_limit="4MB")
     assert isinstance(caught.value, of.TooLargeError)
@@ -44,9 +44,8 @@ def test_a_race_goes_on_without_an_entrant_whose_table_is_refused(
     monkeypatch.setattr(memory, "table_limit", lambda: room)
     assert np.array_equal(of.hilbert_basis(matrix), expected)
     assert np.array_equal(of.hilbert_basis(matrix, checkpoint=tmp_path / "state"), expected)
-    monkeypatch.setattr("orthofrac._bases.race.LINEUP", ("completion",))
     with pytest.raises(of.MemoryLimitError, match="the completion would take"):
-        of.hilbert_basis(matrix)
+        Alone("completion").hilbert_basis(matrix)
 
 
 @pytest.mark.heavy

@@ -47,11 +47,8 @@ def test_two_factors_of_two_levels_and_two_of_three():
     ],
 )
 def test_the_two_descents_agree(factors, strength, alone):
-    results = []
-    for name in ("descent", "deep_descent"):
-        alone(name)
-        results.append(of.hilbert_orbits(of.Problem(factors, strength=strength)))
-    assert same(*results)
+    problem = of.Problem(factors, strength=strength)
+    assert same(*(alone(name).hilbert_orbits(problem) for name in ("descent", "deep_descent")))
 
 
 @pytest.mark.parametrize(
@@ -66,8 +63,8 @@ def test_the_two_descents_agree(factors, strength, alone):
 def test_the_sweep_finds_the_same_small_elements(problem, runs, alone):
     representatives, sizes = of.hilbert_orbits(problem)
     small = representatives.sum(axis=1) <= runs
-    alone("sweep")
-    assert same(of.hilbert_orbits(problem, max_runs=runs), (representatives[small], sizes[small]))
+    swept = alone("sweep").hilbert_orbits(problem, max_runs=runs)
+    assert same(swept, (representatives[small], sizes[small]))
 
 
 @heavy

@@ -175,8 +175,7 @@ def test_unimodular_equations_end_the_sweep_at_the_least_degree(seed, form, alon
         forbid = [dict(enumerate(rng.integers(levels).tolist())) for _ in range(rng.integers(4))]
         problem = of.Problem(levels, projections=[[0], range(1, len(levels))], forbid=forbid)
         expected = of.hilbert_basis(problem, upper=upper, engine="4ti2")
-    alone("sweep")
-    assert np.array_equal(of.hilbert_basis(problem, form=form, upper=upper), expected)
+    assert np.array_equal(alone("sweep").hilbert_basis(problem, form=form, upper=upper), expected)
 
 
 @pytest.mark.parametrize(
@@ -185,8 +184,7 @@ def test_unimodular_equations_end_the_sweep_at_the_least_degree(seed, form, alon
 def test_columns_that_follow_others_do_not_hide_unimodularity(factors, strength, alone):
     problem = of.Problem(factors, strength=strength)
     expected = of.hilbert_basis(problem, engine="4ti2")
-    alone("sweep")
-    assert np.array_equal(of.hilbert_basis(problem), expected)
+    assert np.array_equal(alone("sweep").hilbert_basis(problem), expected)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -194,7 +192,7 @@ def test_the_sweep_ends_early_only_where_nothing_is_left(seed, alone):
     """Equal sums on the vertices of a graph, with the equations mixed. The rule holds if the graph
     is bipartite; odd cycles give elements of twice the least degree."""
     rng = np.random.default_rng(seed)
-    alone("sweep")
+    sweep = alone("sweep")
     for _ in range(10):
         pairs = np.argwhere(np.triu(rng.random((6, 6)) < 0.6, 1))
         if rng.random() < 0.5:
@@ -204,14 +202,14 @@ def test_the_sweep_ends_early_only_where_nothing_is_left(seed, alone):
         mixing = np.tril(rng.integers(-2, 3, (5, 5)), -1) + np.diag(rng.integers(1, 4, 5))
         matrix = mixing @ (sums[1:] - sums[0])
         expected = of.hilbert_basis(matrix, engine="4ti2")
-        assert np.array_equal(of.hilbert_basis(matrix, max_runs=9), expected)
+        assert np.array_equal(sweep.hilbert_basis(matrix, max_runs=9), expected)
 
 
 @pytest.mark.heavy
 @pytest.mark.parametrize("form", ["auto", "strata"])
 def test_the_permutation_matrices_of_order_10(form, alone):
-    alone("sweep")
-    representatives, sizes = of.hilbert_orbits(of.Problem("10^2", strength=1), form=form)
+    problem = of.Problem("10^2", strength=1)
+    representatives, sizes = alone("sweep").hilbert_orbits(problem, form=form)
     assert (representatives.tolist(), sizes.tolist()) == ([np.eye(10).ravel().tolist()], [3628800])
 
 

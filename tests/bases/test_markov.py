@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from orthofrac._bases import markov
 from reference import MEDIUM, component, fiber, random_problem, row_set
 
 ENGINES = ["native", "4ti2"]
@@ -22,18 +21,20 @@ ENGINES = ["native", "4ti2"]
         ("2^3 5", 2, 2565),
     ],
 )
-def test_known_sizes(factors, strength, count, lifting_alone):
+def test_known_sizes(factors, strength, count, lifting):
     problem = of.Problem(factors, strength=strength)
-    moves = of.markov_basis(problem)
+    moves = lifting(problem)
     assert len(moves) == count
     assert not (moves @ of.margins_matrix(problem, homogeneous=False).T).any()
 
 
 @pytest.fixture
-def lifting_alone(monkeypatch, mover):
-    """The native engine neither lists a fiber nor grows moves."""
-    monkeypatch.setattr(markov, "_MOST_LISTED", 0)
-    mover("lifting")
+def lifting(mover):
+    return mover("lifting").markov_basis
+
+
+def by_4ti2(system, **options):
+    return of.markov_basis(system, engine="4ti2", **options)
 
 
 def small_fibers(problem):
@@ -47,12 +48,12 @@ def connects(moves, designs, problem):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("seed", range(40))
-def test_a_lifting_connects_small_fibers(seed, engine, lifting_alone):
-    problem = random_problem(seed)
-    moves = of.markov_basis(problem, engine=engine)
+def test_a_lifting_connects_small_fibers(seed, engine, lifting):
+    problem, basis = random_problem(seed), lifting if engine == "native" else by_4ti2
+    moves = basis(problem)
     for runs, designs in small_fibers(problem):
         assert connects(moves, designs, problem)
-        assert connects(of.markov_basis(problem, runs=runs, engine=engine), designs, problem)
+        assert connects(basis(problem, runs=runs), designs, problem)
     assert not moves[:, ~problem.allowed()].any()
 
 
@@ -152,15 +153,15 @@ def test_the_engines_agree_on_known_problems(factors, strength):
 
 
 @pytest.mark.parametrize("seed", range(500, 540))
-def test_the_engines_agree_on_random_problems(seed, lifting_alone):
+def test_the_engines_agree_on_random_problems(seed, lifting):
     problem = random_problem(seed, MEDIUM)
     matrix = np.vstack([of.cyclotomic_matrix(problem), np.ones(len(problem.allowed()), int)])
     matrix = matrix[:, problem.allowed()]
-    assert_equivalent(matrix, *(of.markov_basis(matrix, engine=engine) for engine in ENGINES))
+    assert_equivalent(matrix, lifting(matrix), by_4ti2(matrix))
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_the_engines_agree_on_random_matrices(seed, lifting_alone):
+def test_the_engines_agree_on_random_matrices(seed, lifting):
     rng = np.random.default_rng(seed)
     rows, columns, largest = [(1, 5, 300), (2, 6, 12), (3, 8, 3), (5, 11, 1), (1, 3, 10**5)][
         seed % 5
@@ -171,13 +172,13 @@ def test_the_engines_agree_on_random_matrices(seed, lifting_alone):
     if not graded:  # some columns can grow without bound
         matrix[0, :3] = 0
         matrix[:, 2] = -matrix[:, 0] - 2 * matrix[:, 1]
-    ours, theirs = (of.markov_basis(matrix, engine=engine) for engine in ENGINES)
+    ours, theirs = lifting(matrix), by_4ti2(matrix)
     assert_equivalent(matrix, ours, theirs, graded)
     assert len(ours) <= len(theirs)
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_engines_agree_past_a_word_of_columns(seed, lifting_alone):
+def test_the_engines_agree_past_a_word_of_columns(seed, lifting):
     """Copies of the columns, tied to them by equations, leave the rank low."""
     rng = np.random.default_rng(seed)
     small, copies = rng.integers(-2, 3, (4, 14)), [50, 53, 63, 117][seed % 4]
@@ -185,9 +186,9 @@ def test_the_engines_agree_past_a_word_of_columns(seed, lifting_alone):
     ties = np.eye(14, dtype=int)[rng.integers(14, size=copies)]
     matrix = np.block([[small, np.zeros((4, copies), int)], [ties, -np.eye(copies, dtype=int)]])
     order = rng.permutation(14 + copies)
-    ours = of.markov_basis(matrix[:, order])[:, np.argsort(order)]
+    ours = lifting(matrix[:, order])[:, np.argsort(order)]
     assert not (ours @ matrix.T).any()
-    assert_equivalent(small, ours[:, :14], of.markov_basis(small, engine="4ti2"))
+    assert_equivalent(small, ours[:, :14], by_4ti2(small))
 
 
 def test_the_basis_does_not_depend_on_the_threads():
@@ -196,7 +197,7 @@ def test_the_basis_does_not_depend_on_the_threads():
     assert np.array_equal(bases[0], bases[2])
 
 
-@pytest.mark.parametrize("listed", [0, 12_000])
+@pytest.mark.parametrize("only", [None, "lifting"])
 @pytest.mark.parametrize(
     ("problem", "runs"),
     [
@@ -206,11 +207,10 @@ def test_the_basis_does_not_depend_on_the_threads():
         (of.Problem("2^3 3", max_replicates=1), 12),
     ],
 )
-def test_the_moves_of_one_size_are_usable_and_connect(problem, runs, listed, monkeypatch, answers):
-    monkeypatch.setattr(markov, "_MOST_LISTED", listed)
+def test_the_moves_of_one_size_are_usable_and_connect(problem, runs, only, mover, answers):
     answered = answers("connecting_moves", "MarkovRace")
-    moves = of.markov_basis(problem, runs=runs)
-    assert answered == ["connecting_moves" if listed else "MarkovRace"]
+    moves = (mover(only) if only else of).markov_basis(problem, runs=runs)
+    assert answered == ["MarkovRace" if only else "connecting_moves"]
     designs = of.enumerate_designs(problem, runs)
     upper = problem.max_replicates or runs
     assert component(designs[0], moves, upper) == row_set(designs)

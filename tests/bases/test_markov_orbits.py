@@ -45,8 +45,7 @@ def images(orbits):
 def test_the_growth_gives_the_degrees_of_4ti2(seed, mover):
     problem = some_problem(seed)
     theirs = of.markov_basis(problem, engine="4ti2")
-    mover("growth")
-    ours = of.markov_basis(problem)
+    ours = mover("growth").markov_basis(problem)
     assert degrees(ours) == degrees(theirs)
     rows = of.cyclotomic_matrix(problem)
     assert not (ours @ rows.T).any()
@@ -70,8 +69,7 @@ def test_the_growth_gives_the_degrees_of_4ti2(seed, mover):
     ids=str,
 )
 def test_the_growth_gives_the_known_sizes(problem, count, mover):
-    mover("growth")
-    moves = of.markov_basis(problem)
+    moves = mover("growth").markov_basis(problem)
     assert len(np.unique(moves, axis=0)) == len(moves) == count
     assert not (moves @ of.cyclotomic_matrix(problem).T).any()
 
@@ -79,9 +77,8 @@ def test_the_growth_gives_the_known_sizes(problem, count, mover):
 @pytest.mark.parametrize("factors", ["2^7", "3^5", pytest.param("4^4", marks=pytest.mark.heavy)])
 def test_the_growth_ends_on_fibers_of_many_parts(factors, mover):
     """At strength 1 the basis is quadratic: a move for each pair of points, less one a fiber."""
-    mover("growth")
     problem = of.Problem(factors, strength=1)
-    moves = of.markov_basis(problem, time_limit=100)
+    moves = mover("growth").markov_basis(problem, time_limit=100)
     pairs = math.comb(math.prod(problem.levels) + 1, 2)
     assert degrees(moves) == {2: pairs - math.prod(math.comb(n + 1, 2) for n in problem.levels)}
 
@@ -94,20 +91,18 @@ def test_the_growth_finds_entries_above_1(seed, mover):
     rows = [np.kron(np.eye(size, dtype=int), np.ones_like(weights)), [np.tile(weights, size)]]
     matrix = np.vstack(rows)
     theirs = of.markov_basis(matrix, engine="4ti2")
-    mover("growth")
-    assert degrees(of.markov_basis(matrix)) == degrees(theirs)
+    assert degrees(mover("growth").markov_basis(matrix)) == degrees(theirs)
 
 
 @pytest.mark.parametrize("seed", range(15))
 def test_the_growth_tells_the_copies_of_a_point_apart(seed, mover):
     """Few columns, whose moves repeat a point several times and grow it at different depths."""
     rng = np.random.default_rng(seed)
-    mover("growth")
     for _ in range(10):
         matrix = rng.integers(0, [12, 6, 4][seed % 3], (2 + seed % 3, rng.integers(6, 10)))
         matrix[0] = 1
         theirs = of.markov_basis(matrix, max_degree=30, engine="4ti2")
-        assert degrees(of.markov_basis(matrix, max_degree=30)) == degrees(theirs)
+        assert degrees(mover("growth").markov_basis(matrix, max_degree=30)) == degrees(theirs)
 
 
 @pytest.mark.heavy
@@ -120,18 +115,14 @@ def test_the_moves_within_a_bound_are_the_irreducible_ones():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_winner_does_not_show(seed, mover):
-    problem, results = some_problem(seed), []
-    for name in ("growth", "lifting"):
-        mover(name)
-        results.append(of.markov_orbits(problem))
+    results = [mover(name).markov_orbits(some_problem(seed)) for name in ("growth", "lifting")]
     assert all(map(np.array_equal, *results))
 
 
 def test_nor_in_a_whole_basis(mover):
     problem = of.Problem("2^3 4")
     raced = of.markov_basis(problem)
-    mover("growth")
-    assert np.array_equal(raced, of.markov_basis(problem, threads=3))
+    assert np.array_equal(raced, mover("growth").markov_basis(problem, threads=3))
 
 
 @pytest.mark.parametrize("seed", range(4, 44))
@@ -178,11 +169,10 @@ def test_a_basis_too_long_to_list_names_the_orbits():
 def test_the_moves_up_to_a_degree(seed, name, mover):
     problem = some_problem(seed)
     whole = degrees(of.markov_basis(problem, engine="4ti2"))
-    mover(name)
     for most in {0, min(whole, default=1), max(whole, default=1) - 1}:
         wanted = {degree: count for degree, count in whole.items() if degree <= most}
-        assert degrees(of.markov_basis(problem, max_degree=most)) == wanted
-        assert set(degrees(*of.markov_orbits(problem, max_degree=most))) == set(wanted)
+        assert degrees(mover(name).markov_basis(problem, max_degree=most)) == wanted
+        assert set(degrees(*mover(name).markov_orbits(problem, max_degree=most))) == set(wanted)
 
 
 def test_low_degrees_come_without_a_group_or_the_whole_basis():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
+from engines import Alone
 from orthofrac._base.control import Control
 from orthofrac._bases.race import race_spec
 from reference import (
@@ -22,9 +23,9 @@ from reference import (
 
 
 def check(strategy, expected, system, **bounds):
-    if strategy == "sweep" and bounds.get("max_runs") is None:  # it would never end
+    if strategy.name == "sweep" and bounds.get("max_runs") is None:  # it would never end
         bounds["max_runs"] = int(expected.sum(axis=1).max(initial=0)) + 2
-    basis = of.hilbert_basis(system, **bounds)
+    basis = strategy.hilbert_basis(system, **bounds)
     assert len(basis) == len(expected)
     assert row_set(basis) == row_set(expected)
 
@@ -96,26 +97,24 @@ def test_random_matrices_against_brute_force(seed, strategy):
     ids=lambda value: value if isinstance(value, int) else "",
 )
 def test_known_sizes(system, count, most_runs, strategy):
-    bound = most_runs if strategy == "sweep" else None
-    assert len(of.hilbert_basis(system, max_runs=bound)) == count
+    bound = most_runs if strategy.name == "sweep" else None
+    assert len(strategy.hilbert_basis(system, max_runs=bound)) == count
 
 
 @pytest.mark.heavy
 def test_the_completion_on_magic_squares(alone):
-    alone("completion")
-    assert len(of.hilbert_basis(magic_squares(5))) == 4828
+    assert len(alone("completion").hilbert_basis(magic_squares(5))) == 4828
 
 
 def test_a_cell_with_large_entries_gets_a_completion(alone):
     matrix = np.array([[20_011, -1, 0, 0], [0, 0, 1, -1]])
     expected = [[1, 20_011, 0, 0], [0, 0, 1, 1]]
-    alone("deep_descent")
-    assert row_set(of.hilbert_basis(matrix)) == row_set(np.array(expected))
+    assert row_set(alone("deep_descent").hilbert_basis(matrix)) == row_set(np.array(expected))
 
 
 def test_a_paused_cell_leaves_smaller_ones(alone):
-    alone("deep_descent")
-    spec = race_spec(of.Problem("2^4 3", strength=3), "auto", None, None, orbits=True)
+    problem, lineup = of.Problem("2^4 3", strength=3), alone("deep_descent").lineup
+    spec = race_spec(problem, "auto", None, None, orbits=True, lineup=lineup)
     totals, found = set(), []
     with Control(threads=1, progress=False) as control:
         job = spec.start(control)
@@ -130,7 +129,6 @@ def test_a_paused_cell_leaves_smaller_ones(alone):
     assert max(totals) > 2 * min(totals)
 
 
-def test_no_other_strategy_stands_in_for_one_that_does_not_apply(monkeypatch):
-    monkeypatch.setattr("orthofrac._bases.race.LINEUP", ("sweep",))
+def test_no_other_strategy_stands_in_for_one_that_does_not_apply():
     with pytest.raises(ValueError, match="does not apply"):
-        of.hilbert_basis(of.Problem("2^4"))
+        Alone("sweep").hilbert_basis(of.Problem("2^4"))

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 import zlib
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,8 @@ import pytest
 
 import orthofrac as of
 from calls import SOURCE, named, random_basis, random_classes, random_moves, same
+from engines import Alone
 from orthofrac._base import control
-from orthofrac._bases import race
 from orthofrac._jobs import checkpoint, drive, recorder
 
 TESTS = Path(__file__).parents[1]
@@ -88,18 +89,16 @@ def test_resumed_classes_are_the_unbroken_ones(seed, path):
 
 @pytest.mark.parametrize("only", [None, "growth", "lifting"])
 @pytest.mark.parametrize("seed", range(16))
-def test_resumed_moves_are_the_unbroken_ones(seed, only, path, monkeypatch):
-    monkeypatch.setattr("orthofrac._bases.moves.ONLY", only)
-    call = random_moves(seed)
+def test_resumed_moves_are_the_unbroken_ones(seed, only, path):
+    call = random_moves(seed, only)
     assert same(in_stages(call, path)[0], call())
 
 
-def test_the_lifting_is_saved_within_a_column(path, monkeypatch):
-    monkeypatch.setattr("orthofrac._bases.moves.ONLY", "lifting")
+def test_the_lifting_is_saved_within_a_column(path):
     matrix = [[31, 47, 59, 83, 101, 127]]
 
     def call(**options):
-        return of.markov_basis(matrix, **options)
+        return Alone("lifting").markov_basis(matrix, **options)
 
     result, turns = in_stages(call, path, growth=1)
     assert turns > 4 * len(matrix[0])  # at most two steps for a column, if it could not pause
@@ -309,14 +308,32 @@ def test_earlier_states_do_not_pile_up(path, monkeypatch):
     assert same(of.isomorphism_classes(*SMALL, checkpoint=path), classes)
 
 
+STORED = {name: named(name) for name in SOURCE} | {
+    # Alone, since the others' states are large by the time it begins.
+    "deep": partial(Alone("deep_descent").hilbert_orbits, of.Problem("3^2 4")),
+    "count": partial(of.count_designs, *SMALL),
+    "bounded": partial(
+        of.hilbert_basis, of.Problem("2^5", forbid=[{0: 0, 1: 0, 2: 0, 3: 0}]), upper=2, max_runs=20
+    ),
+}
+
+
 @pytest.mark.parametrize("stored", sorted((TESTS / "checkpoints").glob("*")), ids=lambda p: p.name)
 def test_stored_checkpoints_resume(stored, path, monkeypatch):
-    """Each was saved halfway by the code that began its format version, or its form."""
+    """Each was saved on the way, by the release in its name, or else by the code that began its
+    format version or its form."""
+    call, resume, resumed = STORED[stored.name.split("-")[1]], recorder.Recorder.resume, []
+    expected = call()
+
+    def watched(self, control):
+        fresh = len(self.job.save())
+        resume(self, control)
+        resumed.append((len(self.job.save()) > 2 * fresh, self.job.finished()))
+
+    monkeypatch.setattr(recorder.Recorder, "resume", watched)
     shutil.copy(stored, path)
-    call = named(name := stored.name.split("-")[1])
-    if name == "deep":  # alone, since the others' states are large by the time it begins
-        monkeypatch.setattr(race, "LINEUP", ("deep_descent",))
-    assert same(call(checkpoint=path), call())
+    assert same(call(checkpoint=path), expected)
+    assert resumed == [(True, False)]  # the one job held the stored tasks, and had work left
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ import pytest
 
 import orthofrac as of
 from calls import SOURCE, named, random_basis, random_classes, random_moves, same
+from engines import Alone
 from orthofrac._base import control, memory
 from orthofrac._jobs import piece, shelf, spec, spread
 
@@ -78,9 +79,8 @@ def test_a_spread_strategy_gives_the_local_basis(seed, strategy, unruly):
 
 @pytest.mark.parametrize("only", [None, "growth", "lifting"])
 @pytest.mark.parametrize("seed", range(100, 116))
-def test_spread_moves_are_the_local_ones(seed, only, unruly, monkeypatch):
-    monkeypatch.setattr("orthofrac._bases.moves.ONLY", only)
-    call = random_moves(seed)
+def test_spread_moves_are_the_local_ones(seed, only, unruly):
+    call = random_moves(seed, only)
     assert same(call(executor=unruly(seed)), call())
 
 
@@ -110,15 +110,13 @@ def test_threads_of_an_executor(name):
         assert same(named(name)(executor=pool, threads=2), named(name)())
 
 
-def test_limits_hold_on_an_executor(monkeypatch):
-    # A descent would go on in little memory.
-    monkeypatch.setattr("orthofrac._bases.race.LINEUP", ("completion",))
+def test_limits_hold_on_an_executor():
     with ThreadPoolExecutor(2) as pool:
         with pytest.raises(of.IncompleteError, match="time limit"):
             of.count_designs(of.Problem("10^3"), 100, executor=pool, time_limit=0.2)
         matrix = np.random.default_rng(0).integers(-3, 4, (6, 40))
-        with pytest.raises(of.MemoryLimitError):
-            of.hilbert_basis(matrix, executor=pool, memory_limit="4MB")
+        with pytest.raises(of.MemoryLimitError):  # a descent would go on in little memory
+            Alone("completion").hilbert_basis(matrix, executor=pool, memory_limit="4MB")
     with pytest.raises(of.EngineError, match="shutdown"):
         named("searched")(executor=pool)
 

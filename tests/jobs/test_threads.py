@@ -63,7 +63,8 @@ def test_the_race(name, tmp_path, monkeypatch):
     [(of.Problem("2 3 4"), 24), (of.Problem("2^5", strength=1), 8), (magic_squares(4), 16)],
 )
 def test_each_strategy(system, most, strategy, tmp_path, monkeypatch):
-    call = functools.partial(of.hilbert_basis, system, max_runs=most if strategy == "sweep" else 48)
+    most = most if strategy.name == "sweep" else 48
+    call = functools.partial(strategy.hilbert_basis, system, max_runs=most)
     agrees_everywhere(call, tmp_path / "state", monkeypatch)
 
 

@@ -5,6 +5,7 @@ from unittest import mock
 import numpy as np
 
 import orthofrac as of
+from engines import Alone
 from reference import MEDIUM, magic_squares, random_problem, solvable
 
 SOURCE = {
@@ -35,8 +36,8 @@ def named(name):
     return lambda **options: eval(SOURCE[name], scope | {"options": options})
 
 
-def random_basis(seed, strategy=None):
-    """For one strategy alone, a call to which it applies."""
+def random_basis(seed, strategy=of):
+    """By the race; or for one strategy alone, a call to which it applies."""
     rng = np.random.default_rng(seed)
     bounds = {"max_runs": [None, 6, 12][rng.integers(3)], "upper": [None, None, 2][rng.integers(3)]}
     if seed % 4 == 0:
@@ -46,15 +47,16 @@ def random_basis(seed, strategy=None):
         bounds = {"max_runs": None}
     else:
         system = solvable(random_problem, seed, MEDIUM)
-    if strategy == "sweep":
+    if strategy is not of and strategy.name == "sweep":
         bounds["max_runs"] = bounds["max_runs"] or 16
-    call = of.hilbert_orbits if seed % 2 else of.hilbert_basis
+    call = strategy.hilbert_orbits if seed % 2 else strategy.hilbert_basis
     return lambda **options: call(system, **bounds, **options)
 
 
-def random_moves(seed):
+def random_moves(seed, only=None):
     problem = random_problem(seed, MEDIUM) if seed % 3 else of.Problem(["2^3 4", "3 3 4"][seed % 2])
-    call = of.markov_orbits if seed % 4 else of.markov_basis
+    engine = of if only is None else Alone(only)
+    call = engine.markov_orbits if seed % 4 else engine.markov_basis
     return lambda **options: call(problem, **options)
 
 

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import psutil
 
 ROOT = Path("/")
-"""The tests put a mock tree in its place."""
 
 _DASK_SHARE = 0.95
 """At this part of its limit, Dask ends a worker."""

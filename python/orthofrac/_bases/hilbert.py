@@ -15,7 +15,7 @@ from .._jobs.drive import Driver
 from .._jobs.records import check_out
 from .._problem.problem import Problem, require_problem
 from .engines import fourti2_worker
-from .race import orbits_in_file, race_spec, solve
+from .race import EVERY, Lineup, orbits_in_file, race_spec, solve
 from .reduction import Reduction, in_order
 from .system import LinearSystem
 
@@ -80,18 +80,31 @@ def hilbert_basis(
     driver = Driver(checkpoint, executor)
     worker = fourti2_worker(engine, memory_limit=memory_limit, **vars(driver))
     with Control(time_limit, threads, progress, memory_limit) as control:
+        return basis_of(system, worker, driver, control, form=form, upper=upper, max_runs=max_runs)
 
-        def basis(system: Any, upper: Any, max_runs: int | None) -> tuple[IntArray, bool]:
-            spec = race_spec(system, form, upper, max_runs, orbits=False)
-            rows, _, complete = solve(spec, worker, driver, control)
-            return rows, complete
 
-        if isinstance(system, LinearSystem):
-            rows, complete = _of_system(system, upper, max_runs, basis, control)
-        else:
-            rows, complete = basis(system, upper, max_runs)
-        if not complete:
-            raise control.incomplete("the Hilbert basis", rows)
+def basis_of(
+    system: Problem | LinearSystem | ArrayLike,
+    worker: str | None,
+    driver: Driver,
+    control: Control,
+    *,
+    form: str = "auto",
+    upper: ArrayLike | None = None,
+    max_runs: int | None = None,
+    lineup: Lineup = EVERY,
+) -> IntArray:
+    def basis(system: Any, upper: Any, max_runs: int | None) -> tuple[IntArray, bool]:
+        spec = race_spec(system, form, upper, max_runs, orbits=False, lineup=lineup)
+        rows, _, complete = solve(spec, worker, driver, control)
+        return rows, complete
+
+    if isinstance(system, LinearSystem):
+        rows, complete = _of_system(system, upper, max_runs, basis, control)
+    else:
+        rows, complete = basis(system, upper, max_runs)
+    if not complete:
+        raise control.incomplete("the Hilbert basis", rows)
     return rows
 
 
@@ -156,11 +169,28 @@ def hilbert_orbits(
     worker = fourti2_worker(engine, memory_limit=memory_limit, out=out, **vars(driver))
     check_out(out, overwrite, checkpoint)
     with Control(time_limit, threads, progress, memory_limit) as control:
-        spec = race_spec(problem, form, upper, max_runs, orbits=True)
         if out is not None:
+            spec = race_spec(problem, form, upper, max_runs, orbits=True)
             return orbits_in_file(spec, out, overwrite, driver, control)
-        rows, sizes, complete = solve(spec, worker, driver, control)
-        result = rows, np.array(sizes, dtype=np.int64 if sum(sizes) <= UNBOUNDED else object)
-        if not complete:
-            raise control.incomplete("the list of orbits", result)
+        return orbits_of(
+            problem, worker, driver, control, form=form, upper=upper, max_runs=max_runs
+        )
+
+
+def orbits_of(
+    problem: Problem,
+    worker: str | None,
+    driver: Driver,
+    control: Control,
+    *,
+    form: str = "auto",
+    upper: ArrayLike | None = None,
+    max_runs: int | None = None,
+    lineup: Lineup = EVERY,
+) -> tuple[IntArray, NDArray[Any]]:
+    spec = race_spec(problem, form, upper, max_runs, orbits=True, lineup=lineup)
+    rows, sizes, complete = solve(spec, worker, driver, control)
+    result = rows, np.array(sizes, dtype=np.int64 if sum(sizes) <= UNBOUNDED else object)
+    if not complete:
+        raise control.incomplete("the list of orbits", result)
     return result

@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -85,30 +86,45 @@ def markov_basis(
     if not isinstance(system, Problem) and (runs is not None or not keep_size):
         raise ValueError("runs and keep_size need a Problem; a matrix is taken as it is")
     with Control(time_limit, threads, progress, memory_limit) as control:
-        if isinstance(system, Problem):
-            equations = basis_equations(system, form, homogeneous=not keep_size)
-            width = math.prod(system.levels)
+        solver = Solver(worker, driver, control)
+        return moves_of(
+            system, solver, form=form, runs=runs, keep_size=keep_size, max_degree=degree
+        )
+
+
+def moves_of(
+    system: Problem | LinearSystem | ArrayLike,
+    solver: Solver,
+    *,
+    form: str = "auto",
+    runs: int | None = None,
+    keep_size: bool = True,
+    max_degree: int = UNBOUNDED,
+) -> IntArray:
+    if isinstance(system, Problem):
+        equations = basis_equations(system, form, homogeneous=not keep_size)
+        width = math.prod(system.levels)
+    else:
+        given = system._matrix if isinstance(system, LinearSystem) else system
+        equations = plain_matrix(given, form)
+        width = equations.shape[1]
+    what = system if isinstance(system, Problem) else f"a system of {width} columns"
+    problem = system if isinstance(system, Problem) and keep_size and runs is None else None
+    solver = replace(solver, describe=lambda: f"the Markov basis of {what}", problem=problem)
+    with solver.control.computing("the Markov basis", np.empty((0, width), np.int64)):
+        if isinstance(system, LinearSystem):
+            moves = _system_moves(system._of_moves(), max_degree, solver)
+        elif not isinstance(system, Problem):
+            moves = _plain_moves(MoveSystem(equations, max_degree=max_degree), solver)
+        elif runs is not None:
+            moves = _fiber_moves(system, runs, max_degree, solver)
+        elif keep_size:
+            moves = _restricted(system, MoveSystem.sized(equations, max_degree), None, solver)
         else:
-            given = system._matrix if isinstance(system, LinearSystem) else system
-            equations = plain_matrix(given, form)
-            width = equations.shape[1]
-        what = system if isinstance(system, Problem) else f"a system of {width} columns"
-        problem = system if isinstance(system, Problem) and keep_size and runs is None else None
-        solver = Solver(worker, driver, control, lambda: f"the Markov basis of {what}", problem)
-        with control.computing("the Markov basis", np.empty((0, width), np.int64)):
-            if isinstance(system, LinearSystem):
-                moves = _system_moves(system._of_moves(), degree, solver)
-            elif not isinstance(system, Problem):
-                moves = _plain_moves(MoveSystem(equations, max_degree=degree), solver)
-            elif runs is not None:
-                moves = _fiber_moves(system, runs, degree, solver)
-            elif keep_size:
-                moves = _restricted(system, MoveSystem.sized(equations, degree), None, solver)
-            else:
-                # Without the column of λ, the full factorial is a simple move that adds everywhere.
-                free = equations if worker else cyclotomic_matrix(system)
-                moves = _restricted(system, MoveSystem(free), None, solver)
-        return _arranged(moves)
+            # Without the column of λ, the full factorial is a simple move that adds everywhere.
+            free = equations if solver.worker else cyclotomic_matrix(system)
+            moves = _restricted(system, MoveSystem(free), None, solver)
+    return _arranged(moves)
 
 
 class MarkovOrbits(tuple[IntArray, NDArray[Any]]):
@@ -174,30 +190,40 @@ def markov_orbits(
     IncompleteError
         If time or memory ran out. Its ``partial`` holds the orbits of the lowest degrees.
     """
-    driver, points = Driver(checkpoint, executor), math.prod(require_problem(problem).levels)
+    require_problem(problem)
+    driver = Driver(checkpoint, executor)
     with Control(time_limit, threads, progress, memory_limit) as control:
-        equations = basis_equations(problem, form, homogeneous=False)
-        forbidden = np.flatnonzero(~problem.allowed())[:, None] == np.arange(points)
-        system = MoveSystem.sized(np.vstack([equations, forbidden]), _degree(max_degree))
-        if bound_of(problem) < UNBOUNDED:
-            system = system.bounded(points, bound_of(problem))
-        solver = Solver(None, driver, control, lambda: f"the Markov orbits of {problem}", problem)
-        race, complete = solver.race(system, symmetry_of(problem))
-        rows = np.empty((0, points), np.int64)
-        sizes: list[int] = []
-        with (
-            control.computing("the list of orbits", MarkovOrbits(rows, rows[:, 0], problem, 0)),
-            control.overtime(),
-        ):
-            if race is not None:
-                rows, sizes = race.orbits(control)
-        order = row_order(rows := _first_positive(rows[:, :points]))
-        counts = np.array(sizes, dtype=np.int64 if sum(sizes) <= UNBOUNDED else object)
-        if complete:
-            return MarkovOrbits(rows[order], counts[order], problem, max_degree)
-        reached = int(np.maximum(rows, 0).sum(axis=1).max(initial=0))
-        partial = MarkovOrbits(rows[order], counts[order], problem, reached)
-        raise control.incomplete("the list of orbits", partial)
+        return move_orbits_of(
+            problem, Solver(None, driver, control), form=form, max_degree=max_degree
+        )
+
+
+def move_orbits_of(
+    problem: Problem, solver: Solver, *, form: str = "auto", max_degree: int | None = None
+) -> MarkovOrbits:
+    control, points = solver.control, math.prod(problem.levels)
+    equations = basis_equations(problem, form, homogeneous=False)
+    forbidden = np.flatnonzero(~problem.allowed())[:, None] == np.arange(points)
+    system = MoveSystem.sized(np.vstack([equations, forbidden]), _degree(max_degree))
+    if bound_of(problem) < UNBOUNDED:
+        system = system.bounded(points, bound_of(problem))
+    solver = replace(solver, describe=lambda: f"the Markov orbits of {problem}", problem=problem)
+    race, complete = solver.race(system, symmetry_of(problem))
+    rows = np.empty((0, points), np.int64)
+    sizes: list[int] = []
+    with (
+        control.computing("the list of orbits", MarkovOrbits(rows, rows[:, 0], problem, 0)),
+        control.overtime(),
+    ):
+        if race is not None:
+            rows, sizes = race.orbits(control)
+    order = row_order(rows := _first_positive(rows[:, :points]))
+    counts = np.array(sizes, dtype=np.int64 if sum(sizes) <= UNBOUNDED else object)
+    if complete:
+        return MarkovOrbits(rows[order], counts[order], problem, max_degree)
+    reached = int(np.maximum(rows, 0).sum(axis=1).max(initial=0))
+    partial = MarkovOrbits(rows[order], counts[order], problem, reached)
+    raise control.incomplete("the list of orbits", partial)
 
 
 def _first_positive(moves: IntArray) -> IntArray:
@@ -249,7 +275,7 @@ def _fiber_moves(problem: Problem, runs: int, degree: int, solver: Solver) -> In
     if obstacle(normal_form(problem, control), problem, runs):
         return np.empty((0, math.prod(problem.levels)), np.int64)
     equations, targets = fiber_equations(problem, runs)
-    if solver.worker is None and _MOST_LISTED and degree >= runs:
+    if solver.worker is None and solver.only is None and degree >= runs:
         stream = _core.FiberStream(equations, targets, problem._upper(), runs, control)
         designs = stream.next(_MOST_LISTED + 1, control)
         if len(designs) <= _MOST_LISTED:

@@ -18,8 +18,6 @@ from .._problem.pieces import Pieces
 from .._problem.problem import Problem
 from .race import problem_group
 
-ONLY: str | None = None
-"""The tests put in its place the name of one entrant."""
 _PIECE_SECONDS = 2.0
 """A problem's pieces get no more, since a checkpoint does not hold that work."""
 
@@ -70,7 +68,7 @@ def needed_degree(problem: Problem, max_degree: int, control: Control) -> int | 
     give one. docs/proofs.md has the argument."""
     if bound_of(problem) < UNBOUNDED or len((pieces := Pieces(problem)).factors) == 1:
         return None
-    solver, degree = Solver(None, Driver(None, None), control, str), 2
+    solver, degree = Solver(None, Driver(None, None), control), 2
     with (
         control.limited(min(_PIECE_SECONDS, control.seconds_left() / 4)),
         contextlib.suppress(IncompleteError),
@@ -91,7 +89,9 @@ class Solver:
     worker: str | None
     driver: Driver
     control: Control
-    describe: Callable[[], str]
+    only: str | None = None
+    """The name of an entrant that is to do all the work alone."""
+    describe: Callable[[], str] = str
     problem: Problem | None = None
     """If the moves are those of all its fibers that keep the size."""
 
@@ -100,10 +100,10 @@ class Solver:
     ) -> tuple[_core.MarkovRace | None, bool]:
         """The race, unless a limit came before it was set up; and whether it has ended."""
         degree = None
-        if self.problem is not None and ONLY is None:
+        if self.problem is not None and self.only is None:
             degree = needed_degree(self.problem, system.max_degree, self.control)
         make = _new_race if degree is None else functools.partial(_short_race, degree=degree)
-        spec = JobSpec(make, (system, symmetry, ONLY), self.describe)
+        spec = JobSpec(make, (system, symmetry, self.only), self.describe)
         return self.driver.drive(spec, lambda _: None, self.control)
 
     def moves(self, system: MoveSystem) -> IntArray:

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,8 +18,9 @@ from .._problem.matrices import basis_equations
 from .._problem.problem import Problem
 from .engines import plain_matrix
 
-LINEUP: tuple[str] | tuple[str, int] = ("all",)
-"""The tests put in its place one strategy's name, and may add where a descent's sweep ends."""
+Lineup: TypeAlias = tuple[str] | tuple[str, int]
+"""The name of one strategy, and for a descent perhaps the elements at which its sweep ends."""
+EVERY: Lineup = ("all",)
 
 
 class _System(NamedTuple):
@@ -37,6 +38,7 @@ def race_spec(
     max_runs: int | None,
     *,
     orbits: bool,
+    lineup: Lineup = EVERY,
 ) -> JobSpec[_core.Race]:
     degree = UNBOUNDED if max_runs is None else min(integer("max_runs", max_runs, 0), UNBOUNDED)
     partitions = None
@@ -55,7 +57,7 @@ def race_spec(
         counted = equations.shape[1]
         bounds = upper_bounds(upper, (counted,))
         name = f"a {len(equations)} × {counted} matrix"
-    arguments = _System(equations, bounds, counted, degree), partitions, *LINEUP
+    arguments = _System(equations, bounds, counted, degree), partitions, *lineup
     return JobSpec(
         _prepared_race,
         arguments,
