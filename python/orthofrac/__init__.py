@@ -5,7 +5,6 @@ orthogonality becomes integer linear equations, a Hilbert basis generates all de
 Markov basis walks between them.
 """
 
-from ._base.old_numpy import open_newer_pickles
 from ._base.progress import Progress
 from ._bases.hilbert import hilbert_basis, hilbert_orbits
 from ._bases.markov import MarkovOrbits, markov_basis, markov_orbits
@@ -98,5 +97,3 @@ __all__ = [
 for _name in __all__:
     globals()[_name].__module__ = __name__
 del _name
-open_newer_pickles()
-del open_newer_pickles
