@@ -1,3 +1,5 @@
+import random
+import time
 from collections import defaultdict
 
 import pytest
@@ -9,6 +11,8 @@ from orthofrac._bases import moves, race
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+DEADLINE = pytest.StashKey[float]()
 
 # On small inputs a descent's sweep finds nearly all. Ended at the first element, it leaves the rest
 # to the tree and the cells.
@@ -95,6 +99,18 @@ def pytest_addoption(parser):
     parser.addoption("--seeds", type=int, help="run each seeded test on only this many seeds")
     parser.addoption("--draw", action="store_true", help="replace the pictures in the docs")
     parser.addoption("--part", metavar="K/N", help="run every Nth test, from the Kth (modulo N)")
+    parser.addoption("--shuffle", type=int, metavar="SEED", help="run the tests in a random order")
+    parser.addoption("--seconds", type=float, help="skip the tests that would begin after so long")
+
+
+def pytest_runtest_setup(item):
+    """The clock starts with the first test, which always runs."""
+    if (seconds := item.config.getoption("--seconds")) is None:
+        return
+    if DEADLINE not in item.config.stash:
+        item.config.stash[DEADLINE] = time.monotonic() + seconds
+    elif time.monotonic() > item.config.stash[DEADLINE]:
+        pytest.skip("no time is left")
 
 
 def pytest_itemcollected(item):
@@ -109,6 +125,8 @@ def pytest_collection_modifyitems(config, items):
     if (part := config.getoption("--part")) is not None:
         first, step = map(int, part.split("/"))
         items[:] = items[first % step :: step]
+    if (seed := config.getoption("--shuffle")) is not None:
+        random.Random(seed).shuffle(items)
 
 
 def first_seeds(items, most):

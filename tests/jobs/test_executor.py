@@ -99,7 +99,8 @@ def test_a_failed_cluster_hands_over_to_another_and_to_threads(seed, name, unrul
             call(executor=unruly(seed, most), checkpoint=path)
     halfway = path.read_bytes()
     expected = call()
-    assert same(call(executor=unruly(seed, None, 1e-3), checkpoint=path), expected)
+    seconds = 0.3 if name == "slices" else 1e-3  # each piece of that count is slow to begin
+    assert same(call(executor=unruly(seed, None, seconds), checkpoint=path), expected)
     path.write_bytes(halfway)
     assert same(call(checkpoint=path), expected)
 
