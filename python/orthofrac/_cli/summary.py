@@ -12,11 +12,11 @@ from .options import Options, given
 def summary(design: Design, problem: Problem, sheet: RunTable, options: Options) -> str:
     """`sheet` has every row that was written."""
     if isinstance(design, FoundDesign):
-        lines = design.summary().split("\n")
+        lines = design._summary(sheet).split("\n")
     else:
         lines = [
             f"{len(design)} runs",
-            *description(design, problem),
+            *description(design, problem, sheet),
             word_lengths_line(design),
         ]
         if given(options, "strength", "resolution", "projection", "interaction", "clear", "term"):
