@@ -65,7 +65,7 @@ CALLS = {
     ],
     "`sample` and `walk`": [
         lambda **o: of.sample(P("10^3"), 100, 1, method="exact", **o),
-        lambda **o: of.sample(P("16^4"), 256, 10_000, **o),
+        lambda **o: of.sample(P("16^4"), 256, 10_000, method="chain", **o),
         lambda **o: of.walk(np.ones(64, int), np.diff(np.eye(64, dtype=int), axis=0), 10**7, **o),
     ],
     "`Design.gwlp` and `generalized_resolution`": [

@@ -80,7 +80,9 @@ def test_chains(name, measure):
     """Chains from a random start must agree with chains from a highly regular one."""
     count, problem, start = CHAINED[name]
     row = f"{count:,} {name}"
-    draw = functools.partial(of.sample, problem, len(start), count, threads=1, progress=False)
+    draw = functools.partial(
+        of.sample, problem, len(start), count, method="chain", threads=1, progress=False
+    )
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         draws = measure(lambda: draw(seed=0), (CHAINS, row, "time"), long=True)
@@ -100,6 +102,9 @@ EXACTLY = {
     "designs of 2^5 in 96 runs": (of.Problem("2^5"), 96),
     "Latin squares of order 8": (of.Problem("8^3"), 64),
     "9 × 9 sudokus": (of.sudoku(3), 81),
+    "designs of 2^19 in 20 runs": (of.Problem("2^19"), 20),
+    "designs of 2^23 in 24 runs": (of.Problem("2^23"), 24),
+    "designs of 3^13 in 27 runs": (of.Problem("3^13"), 27),
 }
 
 

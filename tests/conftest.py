@@ -68,12 +68,6 @@ def winners(races, everyone):
 
 
 @pytest.fixture
-def counter(monkeypatch):
-    """A function that leaves only some methods to count, and to draw exactly."""
-    return lambda *lineup: monkeypatch.setattr("orthofrac._fibers.count.LINEUP", lineup)
-
-
-@pytest.fixture
 def answers(monkeypatch):
     """A function that watches some of the core's functions, and gives a list that will hold the
     names of those that return anything but None."""

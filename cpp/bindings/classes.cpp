@@ -78,14 +78,13 @@ void bind_classes(py::module_& module) {
   module.def("canonical", canonical, "structure"_a, "columns"_a, "runs"_a, "control"_a);
   module.def(
       "list_designs",
-      [](const Request& request, size_t points, bool level_sets, py::handle caller) {
+      [](const Request& request, size_t points, py::handle caller) {
         Control control(control_options(caller));
-        SortedRows designs =
-            unlocked([&] { return list_designs(request, {0, level_sets}, control); });
+        SortedRows designs = unlocked([&] { return list_designs(request, {}, control); });
         const Array rows = widened(designs, points, control);
         return py::make_tuple(rows, designs.complete);
       },
-      "request"_a, "points"_a, "level_sets"_a, "control"_a);
+      "request"_a, "points"_a, "control"_a);
 }
 
 }  // namespace orthofrac::bindings

@@ -13,17 +13,18 @@ void bind_sample(py::module_& module) {
 
   module.def(
       "sample_exactly",
-      [](Array& draws, const Request& request, uint64_t budget, uint64_t seed, py::handle caller) {
+      [](Array& draws, const Request& request, bool tight, uint64_t budget, uint64_t seed,
+         py::handle caller) {
         const std::span<int64_t> out(draws.mutable_data(), draws.size());
         return released(caller, [&](Control& control) {
-          return sample_exactly(request, budget, seed, out, control);
+          return sample_exactly(request, tight, budget, seed, out, control);
         });
       },
-      "draws"_a, "request"_a, "budget"_a, "seed"_a, "control"_a);
+      "draws"_a, "request"_a, "tight"_a, "budget"_a, "seed"_a, "control"_a);
   module.def(
       "sample_by_chain",
       [](Array& draws, const Request& request, const Array& start, uint64_t seed, uint64_t thin,
-         const std::set<std::string>& moves, py::handle caller) {
+         const std::set<std::string>& moves, bool only_if_sure, py::handle caller) {
         const std::span<int64_t> out(draws.mutable_data(), draws.size());
         const Fraction first = fraction_of(to_matrix(start));
         const Moves allowed{.whole = moves.contains("whole"),
@@ -32,12 +33,13 @@ void bind_sample(py::module_& module) {
                             .switches = moves.contains("switches"),
                             .excursions = moves.contains("excursions")};
         return released(caller, [&](Control& control) {
-          const auto [connected, settled] =
-              sample_by_chain(request, first, {seed, thin, allowed}, out, control);
-          return std::pair(connected, settled);
+          const auto [connected, settled, varied] =
+              sample_by_chain(request, first, {seed, thin, allowed, only_if_sure}, out, control);
+          return std::tuple(connected, settled, varied);
         });
       },
-      "draws"_a, "request"_a, "start"_a, "seed"_a, "thin"_a, "moves"_a, "control"_a);
+      "draws"_a, "request"_a, "start"_a, "seed"_a, "thin"_a, "moves"_a, "only_if_sure"_a,
+      "control"_a);
 }
 
 }  // namespace orthofrac::bindings

@@ -10,8 +10,9 @@ namespace {
 /// symmetry is faster, unless the list is short.
 constexpr int64_t kMostListedOrder = 600;
 constexpr size_t kFewLevelSets = 64;
-/// Work is counted in units of about a nanosecond.
-constexpr int64_t kWorkPerStep = 20'000;
+/// With fewer factors to come, too few classes are dead ends for a test to pay.
+constexpr int64_t kFewestToLookAhead = 4;
+constexpr int64_t kWorkPerStep = ClassOptions::kWorkPerStep;
 /// Each image that is not pruned costs a canonical form, so pruning is worth much effort.
 constexpr int kLeaderEffort = 200'000;
 /// So the lattice may list many points at once only where few of them are images of one another.
@@ -132,6 +133,15 @@ class ClassSearch::Step {
 
  private:
   bool plain() const { return request_.structure.plain(); }
+
+  /// Whether the child has too few level sets for the like factors that must follow it.
+  bool is_dead_end(const Fraction& child) {
+    const auto later = std::span(request_.levels()).subspan(factor_ + 1);
+    const int64_t like = std::ranges::count(later, levels_);
+    if (options_.first_reported > 0 || !parent_.sets || like < kFewestToLookAhead) return false;
+    space_.work -= static_cast<int64_t>(parent_.sets->size());
+    return !parent_.sets->narrowed(request_, child, control_.kernels())->cover(request_.runs, like);
+  }
 
   void spend() {
     space_.work -= kWorkPerStep / 4;
@@ -268,6 +278,7 @@ class ClassSearch::Step {
     }
     if (std::ranges::max(child.copies) > owner_.most_copies_[factor_]) return;
     if (options_.admit && !options_.admit(child)) return;
+    if (is_dead_end(child)) return;
     const CanonicalForm& form = owner_.forms_[factor_];
     const Labelling& labelling = labeller.label(form.structure(), child, control_);
     if (plain() && !is_canonical_step(labelling, factor_, ties)) return;

@@ -16,6 +16,9 @@ using ClassSink = std::function<void(const Fraction& design, const BigInt& order
 struct OverBudget : std::exception {};
 
 struct ClassOptions {
+  /// Work is counted in units of about a nanosecond.
+  static constexpr int64_t kWorkPerStep = 20'000;
+
   /// Also report the classes of the first k factors, for each k from this one on. It needs a
   /// structure without marks, and the factors in their own columns.
   size_t first_reported = 0;

@@ -1,5 +1,6 @@
 #include "classes/level_sets.hpp"
 
+#include <array>
 #include <bit>
 #include <numeric>
 #include <utility>
@@ -222,6 +223,16 @@ std::shared_ptr<const LevelSets> LevelSets::narrowed(const Request& request, con
   }
   sets.shrink_to_fit();
   return std::make_shared<LevelSets>(levels_, std::move(sets));
+}
+
+bool LevelSets::cover(int64_t runs, int64_t factors) const {
+  if (levels_ == 2 || factors > 64) return std::ssize(sets_) >= factors;
+  std::array<uint64_t, 65> covered{low_ones(runs)};  // the runs in at least so many sets
+  for (const uint64_t set : sets_) {
+    for (int64_t times = factors; times > 0; --times) covered[times] |= covered[times - 1] & set;
+    if (covered[factors] == covered[0]) return true;
+  }
+  return false;
 }
 
 bool LevelSets::for_each_factor(const Fraction& design, Part& part, Control& control, int64_t& work,

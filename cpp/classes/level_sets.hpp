@@ -26,6 +26,9 @@ class LevelSets {
   std::shared_ptr<const LevelSets> narrowed(const Request& request, const Fraction& design,
                                             const Kernels& kernels) const;
 
+  /// Whether each run is in enough sets for this many further factors, which share none.
+  bool cover(int64_t runs, int64_t factors) const;
+
   LevelSets shuffled(Random& random) const {
     LevelSets copy = *this;
     random.shuffle(std::span(copy.sets_));

@@ -7,7 +7,7 @@
 
 namespace orthofrac {
 
-/// The moves that a chain may use. The tests try each alone.
+/// The moves that a chain may use.
 struct Moves {
   bool whole = true;  // a draw from a small fiber, listed as one block
   bool latin = true;

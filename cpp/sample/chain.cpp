@@ -28,6 +28,7 @@ void take_steps(Chain& chain, uint64_t steps, Random& random, Control& control) 
 struct Thinning {
   uint64_t steps;
   bool settled;
+  bool varied;
 };
 
 /// Runs the chain, to find the steps after which it has forgotten where it was.
@@ -46,21 +47,26 @@ Thinning measured_thin(Chain& chain, Random& random, Control& control) {
     }
     double time = 1;
     for (const auto& values : series) time = std::max(time, autocorrelation_time(values));
+    const bool varied = std::ranges::any_of(series, varies);
     // No thinning that can be afforded would make up for so slow a chain.
-    if (time > kLongestTime && stride == longest) return {.steps = 4 * stride, .settled = false};
+    if (time > kLongestTime && stride == longest)
+      return {.steps = 4 * stride, .settled = false, .varied = varied};
     if (time <= kLongestTime) {
       const double steps = std::ceil(kTimesPerDraw * time * static_cast<double>(stride));
-      return {.steps = static_cast<uint64_t>(steps), .settled = true};
+      return {.steps = static_cast<uint64_t>(steps), .settled = true, .varied = varied};
     }
     stride = std::min(longest, stride * static_cast<uint64_t>(std::ceil(time / kLongestTime)));
   }
 }
 
-/// Returns whether the thinning is settled.
 template <class Chain>
-bool draw_from(Chain pilot, const ChainOptions& options, Random& trial, const DrawWriter& writer,
-               Control& control) {
+ChainReport draw_from(Chain pilot, bool connected, const ChainOptions& options, Random& trial,
+                      const DrawWriter& writer, Control& control) {
+  if (options.only_if_sure && !connected) return {.connected = false};
   const Thinning usual = measured_thin(pilot, trial, control);
+  const ChainReport report{
+      .connected = connected, .settled = usual.settled, .varied = usual.varied};
+  if (options.only_if_sure && !report.sure()) return report;
   const uint64_t thin = options.thin > 0 ? options.thin : usual.steps;
   const size_t draws = writer.draws();
   const size_t chains = std::clamp<size_t>(draws / 128, std::min<size_t>(draws, 2), 256);
@@ -75,7 +81,7 @@ bool draw_from(Chain pilot, const ChainOptions& options, Random& trial, const Dr
       control.report("drawing designs", ++done, draws);
     }
   });
-  return usual.settled;
+  return report;
 }
 
 }  // namespace
@@ -88,7 +94,7 @@ ChainReport sample_by_chain(const Request& request, const Fraction& start,
   const Runs runs = converted<Point>(runs_of(start));
   if (options.moves.latin && LatinSquare::serves(request)) {
     const LatinSquare square(runs, request.levels()[0]);
-    return {.settled = draw_from(square, options, random, writer, control)};
+    return draw_from(square, true, options, random, writer, control);
   }
   const ArrayChain::Rules rules(request, options.moves, control);
   const auto whole = options.moves.whole ? rules.gibbs.list_whole(start) : std::vector<Fraction>();
@@ -100,8 +106,7 @@ ChainReport sample_by_chain(const Request& request, const Fraction& start,
     return {};
   }
   const ArrayChain chain(rules, runs, random, control);
-  return {.connected = chain.reaches_all(),
-          .settled = draw_from(chain, options, random, writer, control)};
+  return draw_from(chain, chain.reaches_all(), options, random, writer, control);
 }
 
 }  // namespace orthofrac

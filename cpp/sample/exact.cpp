@@ -1,7 +1,7 @@
 #include "sample/exact.hpp"
 
 #include "base/columns.hpp"
-#include "classes/class_search.hpp"
+#include "classes/tight_classes.hpp"
 #include "symmetry/canonical.hpp"
 
 namespace orthofrac {
@@ -14,7 +14,7 @@ struct WeightedClass {
 
 }  // namespace
 
-Sampled sample_exactly(const Request& request, uint64_t budget, uint64_t seed,
+Sampled sample_exactly(const Request& request, bool tight, uint64_t budget, uint64_t seed,
                        std::span<int64_t> out, Control& control) {
   const BigInt whole = group_order(request.structure, control);
   std::vector<WeightedClass> classes;
@@ -31,7 +31,11 @@ Sampled sample_exactly(const Request& request, uint64_t budget, uint64_t seed,
         "the classes", "use method='chain'");
   };
   try {
-    find_classes(request, {.budget = budget}, keep, control);
+    if (!tight) {
+      find_classes(request, {.budget = budget}, keep, control);
+    } else if (!find_tight_classes(request, budget, keep, control)) {
+      return Sampled::kOutOfReach;
+    }
   } catch (const OverBudget&) {
     return Sampled::kOverBudget;
   }

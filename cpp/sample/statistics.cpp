@@ -108,9 +108,13 @@ std::vector<double> Statistics::of_margins(const Fraction& design) const {
   return values;
 }
 
-double autocorrelation_time(std::vector<double> series) {
+bool varies(std::span<const double> series) {
   const auto [least, most] = std::ranges::minmax(series);
-  if (most - least <= 1e-12 * std::abs(most)) return 1;
+  return most - least > 1e-12 * std::abs(most);
+}
+
+double autocorrelation_time(std::vector<double> series) {
+  if (!varies(series)) return 1;
   const double mean =
       std::reduce(series.begin(), series.end()) / static_cast<double>(series.size());
   for (double& value : series) value -= mean;

@@ -26,4 +26,7 @@ class Statistics {
 /// The integrated autocorrelation time of a series, by Geyer's rule. It is 1 for a constant one.
 double autocorrelation_time(std::vector<double> series);
 
+/// By more than rounding.
+bool varies(std::span<const double> series);
+
 }  // namespace orthofrac

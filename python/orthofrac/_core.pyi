@@ -131,9 +131,7 @@ class FiberStream:
 def canonical(
     structure: Structure, columns: Sequence[int], runs: IntArray, control: Control
 ) -> tuple[IntArray, int]: ...
-def list_designs(
-    request: Request, points: int, level_sets: bool, control: Control
-) -> tuple[IntArray, bool]: ...
+def list_designs(request: Request, points: int, control: Control) -> tuple[IntArray, bool]: ...
 def best_kernels() -> str: ...
 def list_terms(
     levels: Sequence[int], supports: Sequence[Sequence[int]], extra: IntArray
@@ -213,7 +211,7 @@ class Sampled:
     out_of_reach: ClassVar[Sampled]
 
 def sample_exactly(
-    draws: IntArray, request: Request, budget: int, seed: int, control: Control
+    draws: IntArray, request: Request, tight: bool, budget: int, seed: int, control: Control
 ) -> Sampled: ...
 def sample_by_chain(
     draws: IntArray,
@@ -221,9 +219,10 @@ def sample_by_chain(
     start: IntArray,
     seed: int,
     thin: int,
-    moves: set[str],
+    moves: frozenset[str],
+    only_if_sure: bool,
     control: Control,
-) -> tuple[bool, bool]: ...
+) -> tuple[bool, bool, bool]: ...
 def random_design(request: Request, effort: int, seed: int, control: Control) -> IntArray: ...
 
 class ColumnKind:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
+from engines import Only
 from orthofrac._base.control import Control
 from orthofrac._fibers.count import count_spec
 from reference import MEDIUM, fiber, random_problem
@@ -22,8 +23,8 @@ def two_a_line(n):
 
 
 @pytest.fixture(params=["listed", "labelled"])
-def forms(request, monkeypatch):
-    monkeypatch.setattr("orthofrac._fibers.slicing.LISTED", request.param == "listed")
+def slices(request):
+    return Only("slices", listed=request.param == "listed")
 
 
 @pytest.mark.parametrize(
@@ -46,9 +47,8 @@ def forms(request, monkeypatch):
         (of.Problem("8^2", strength=1, forbid=[{0: i, 1: i} for i in range(8)]), 8, 14_833),
     ],
 )
-def test_known_counts(problem, runs, count, counter, forms):
-    counter("slices")
-    assert of.count_designs(problem, runs) == count
+def test_known_counts(problem, runs, count, slices):
+    assert slices.count_designs(problem, runs) == count
 
 
 @heavy
@@ -68,11 +68,10 @@ def test_counts_beyond_the_classes(problem, runs, count):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_slices_against_brute_force(seed, counter, forms):
-    counter("slices")
+def test_slices_against_brute_force(seed, slices):
     problem = random_problem(seed)
     for runs in (1, 2, 4, 6):
-        assert of.count_designs(problem, runs) == len(fiber(problem, runs))
+        assert slices.count_designs(problem, runs) == len(fiber(problem, runs))
 
 
 def symmetric_problem(seed):
@@ -93,32 +92,28 @@ def symmetric_problem(seed):
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_slices_against_the_classes(seed, counter, forms):
+def test_slices_against_the_classes(seed, slices):
     problem = symmetric_problem(seed // 2) if seed % 2 else random_problem(seed, MEDIUM)
     for runs in (4, 6, 8, 12, 16, 18):
-        counter("slices")
-        count = of.count_designs(problem, runs)
+        count = slices.count_designs(problem, runs)
         if count > 200_000:
             break
-        counter("classes")
-        assert of.count_designs(problem, runs) == count
+        assert Only("classes").count_designs(problem, runs) == count
 
 
-def test_sudokus_with_boxes_of_two_by_three(counter):
+def test_sudokus_with_boxes_of_two_by_three():
     """A row is in a band, a column in a stack; and the symbols are split for no reason."""
-    counter("slices")
     boxes = [(0, 1, 2, 3), (0, 1, 4, 5), (2, 3, 4, 5), (0, 2, 4, 5)]
     problem = of.Problem([3, 2, 2, 3, 2, 3], strength=0, projections=boxes)
-    assert of.count_designs(problem, 36) == 28_200_960
+    assert Only("slices").count_designs(problem, 36) == 28_200_960
 
 
 @pytest.mark.parametrize(
     ("factors", "runs", "count"), [("2^5", 40, 10_920_184), ("7^3", 49, 61_479_419_904_000)]
 )
-def test_slices_are_saved_and_lent_at_any_point(factors, runs, count, counter):
-    counter("slices")
+def test_slices_are_saved_and_lent_at_any_point(factors, runs, count):
     with Control(threads=1, progress=False) as control:
-        spec = count_spec(of.Problem(factors), runs, control)
+        spec = count_spec(of.Problem(factors), runs, control, Only("slices").methods)
         job, worker, turns = spec.start(control), spec.start(control), 0
         while not job.finished():
             turns += 1
@@ -133,10 +128,9 @@ def test_slices_are_saved_and_lent_at_any_point(factors, runs, count, counter):
     assert turns > 4
 
 
-def test_the_classes_go_on_when_the_slices_lack_memory(counter):
-    counter("slices")
+def test_the_classes_go_on_when_the_slices_lack_memory():
     with Control(threads=1, progress=False) as control:
-        job = count_spec(of.Problem("2^5"), 40, control).start(control)
+        job = count_spec(of.Problem("2^5"), 40, control, Only("slices").methods).start(control)
         control.memory = 400_000
         while not job.finished():
             job.advance(1, control)

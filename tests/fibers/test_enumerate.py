@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
+from engines import Only
 from orthofrac import _core
 from reference import (
     MEDIUM,
@@ -15,6 +16,7 @@ from reference import (
 )
 
 slow, heavy = pytest.mark.slow, pytest.mark.heavy
+CLASSES, GENERAL = Only("classes"), Only("classes", level_sets=False)
 
 
 def streamed(problem, runs, **options):
@@ -59,10 +61,9 @@ def test_single_replicates_and_sudokus():
     ("n", "count", "classes"),
     [(6, 812_851_200, 12), pytest.param(7, 61_479_419_904_000, 147, marks=slow)],
 )
-def test_latin_squares(n, count, classes, counter):
-    counter("classes")
+def test_latin_squares(n, count, classes):
     problem = of.Problem([n] * 3)
-    assert of.count_designs(problem, n * n) == count
+    assert CLASSES.count_designs(problem, n * n) == count
     assert len(of.isomorphism_classes(problem, n * n)) == classes
 
 
@@ -119,11 +120,10 @@ def jobs(monkeypatch):
         ("2^9", 32, 3, 34),
     ],
 )
-def test_level_sets_and_the_general_search(factors, runs, strength, count, jobs, monkeypatch):
+def test_level_sets_and_the_general_search(factors, runs, strength, count, jobs):
     problem = of.Problem(factors, strength=strength)
     fast = of.isomorphism_classes(problem, runs, threads=3)
-    monkeypatch.setattr("orthofrac._fibers.classes.LEVEL_SETS", False)
-    general = of.isomorphism_classes(problem, runs, threads=1)
+    general = GENERAL.isomorphism_classes(problem, runs, threads=1)
     assert [job.by_level_sets() > 0 for job in jobs] == [True, False]
     assert len(general) == count
     assert np.array_equal(fast, general)
@@ -142,27 +142,24 @@ def test_level_sets_and_the_general_search(factors, runs, strength, count, jobs,
         pytest.param("4 2^5", 64, 3, 1, marks=heavy),
     ],
 )
-def test_the_lattice_and_the_general_search(factors, runs, strength, replicates, jobs, monkeypatch):
+def test_the_lattice_and_the_general_search(factors, runs, strength, replicates, jobs):
     problem = of.Problem(factors, strength=strength, max_replicates=replicates)
     fast = of.isomorphism_classes(problem, runs)
-    monkeypatch.setattr("orthofrac._fibers.classes.LEVEL_SETS", False)
-    general = of.isomorphism_classes(problem, runs)
+    general = GENERAL.isomorphism_classes(problem, runs)
     assert [job.by_lattice() > 0 for job in jobs] == [True, False]
     assert len(general) > 0
     assert np.array_equal(fast, general)
 
 
-def test_the_lattice_meets_each_class_once(counter, monkeypatch):
+def test_the_lattice_meets_each_class_once():
     """A list drops repeats, so only a count shows them."""
-    counter("classes")
     problem = of.Problem("6 3 2^4", strength=3)
-    fast = of.count_designs(problem, 72)
-    monkeypatch.setattr("orthofrac._fibers.classes.LEVEL_SETS", False)
-    assert fast == of.count_designs(problem, 72) > 0
+    fast = CLASSES.count_designs(problem, 72)
+    assert fast == GENERAL.count_designs(problem, 72) > 0
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_lattice_on_random_problems(seed, jobs, monkeypatch):
+def test_the_lattice_on_random_problems(seed, jobs):
     random = np.random.default_rng(seed)
     first, strength = int(random.choice([2, 3, 4])), int(random.choice([3, 4]))
     levels = [first] + [2] * (strength + 1)
@@ -172,8 +169,7 @@ def test_the_lattice_on_random_problems(seed, jobs, monkeypatch):
     replicates = least + int(random.integers(2)) if strength == 3 else None
     problem = of.Problem(levels, strength=strength, max_replicates=replicates)
     fast = of.isomorphism_classes(problem, runs)
-    monkeypatch.setattr("orthofrac._fibers.classes.LEVEL_SETS", False)
-    assert np.array_equal(fast, of.isomorphism_classes(problem, runs))
+    assert np.array_equal(fast, GENERAL.isomorphism_classes(problem, runs))
     assert [job.by_lattice() > 0 for job in jobs] == [True, False]
 
 
@@ -203,8 +199,7 @@ def test_the_order_of_the_factors_does_not_matter(replicates):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_random_problems_against_brute_force(seed, counter):
-    counter("classes")
+def test_random_problems_against_brute_force(seed):
     problem = random_problem(seed)
     group = problem_group(problem)
     for runs in (1, 2, 4, 6):
@@ -212,7 +207,7 @@ def test_random_problems_against_brute_force(seed, counter):
         designs = of.enumerate_designs(problem, runs)
         assert designs.tolist() == sorted(expected.tolist(), reverse=True)
         assert np.array_equal(streamed(problem, runs, chunk_size=7), designs)
-        assert of.count_designs(problem, runs) == len(expected)
+        assert CLASSES.count_designs(problem, runs) == len(expected)
         left = row_set(expected)
         for array in of.isomorphism_classes(problem, runs):
             design = of.Design(array, problem)
@@ -225,11 +220,10 @@ def test_random_problems_against_brute_force(seed, counter):
 
 
 @pytest.mark.parametrize("seed", range(400, 440))
-def test_class_orbits_sum_to_the_plain_count(seed, counter):
-    counter("classes")
+def test_class_orbits_sum_to_the_plain_count(seed):
     problem = random_problem(seed, [*MEDIUM[-5:], (2, 2, 2, 3), (2, 2, 2, 2, 2), (3, 3, 3)])
     for runs in (4, 6, 8, 12):
-        count = of.count_designs(problem, runs)
+        count = CLASSES.count_designs(problem, runs)
         if count > 3000:
             break
         assert len(streamed(problem, runs)) == count

@@ -1,12 +1,16 @@
-import contextlib
+import functools
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
 from scipy.stats import chisquare, mannwhitneyu
 
 import orthofrac as of
-from orthofrac._fibers import sample
+from engines import Only
+from orthofrac import _core
+from orthofrac._base.control import Control
+from orthofrac._find.goal import Goal
 from reference import random_problem, row_set, subsquares
 
 unproved = pytest.mark.filterwarnings("ignore::orthofrac.ConnectivityWarning")
@@ -46,15 +50,20 @@ def uniformity(counts, problem, runs):
     return min(chisquare(seen).pvalue, by_class.pvalue if len(sizes) > 1 else 1)
 
 
+WAYS = {
+    "classes": Only("classes"),
+    "slices": Only("slices"),
+    "labelled slices": Only("slices", listed=False),
+    "chain": Only("whole", "latin", "blocks", "switches", "excursions"),
+}
+
+
 @fibers
-@pytest.mark.parametrize("way", ["classes", "slices", "labelled slices", "chain"])
-def test_uniform(problem, runs, size, way, counter, monkeypatch):
+@pytest.mark.parametrize("way", WAYS)
+def test_uniform(problem, runs, size, way):
     count = of.count_designs(problem, runs)
     assert count == (size or count) > 10
-    counter(way.split()[-1])
-    monkeypatch.setattr("orthofrac._fibers.slicing.LISTED", "labelled" not in way)
-    method = "chain" if way == "chain" else "exact"
-    draws = of.sample(problem, runs, 5 * count, seed=1, method=method)
+    draws = WAYS[way].sample(problem, runs, 5 * count, seed=1)
     assert draws.shape == (5 * count, runs, len(problem.levels))
     assert uniformity(as_counts(draws, problem), problem, runs) > 1e-4
 
@@ -69,26 +78,19 @@ def test_uniform(problem, runs, size, way, counter, monkeypatch):
         (of.Problem("4 2 2", strength=1, max_replicates=1), 8),
     ],
 )
-def test_draws_through_several_slices_are_uniform(problem, runs, listed, counter, monkeypatch):
-    counter("slices")
-    monkeypatch.setattr("orthofrac._fibers.slicing.LISTED", listed)
-    draws = of.sample(problem, runs, 6000, seed=1, method="exact")
+def test_draws_through_several_slices_are_uniform(problem, runs, listed):
+    draws = Only("slices", listed=listed).sample(problem, runs, 6000, seed=1)
     assert uniformity(as_counts(draws, problem), problem, runs) > 1e-4
 
 
-@pytest.fixture
-def only(monkeypatch):
-    """A function that leaves the chains some of their moves, and no draw from the whole fiber."""
-    monkeypatch.setattr(sample, "_WHOLE_BLOCK", False)
-    return lambda *moves: monkeypatch.setattr(sample, "_MOVES", moves)
+SMALL_MOVES = Only("latin", "blocks", "switches", "excursions")
 
 
 @fibers
 @unproved
 @pytest.mark.heavy
-def test_the_small_blocks_alone_are_uniform(problem, runs, size, only):
-    only("blocks")
-    draws = of.sample(problem, runs, 3000, seed=2, method="chain")
+def test_the_small_blocks_alone_are_uniform(problem, runs, size):
+    draws = Only("blocks").sample(problem, runs, 3000, seed=2)
     assert uniformity(as_counts(draws, problem), problem, runs) > 1e-4
 
 
@@ -103,9 +105,8 @@ def test_the_small_blocks_alone_are_uniform(problem, runs, size, only):
         (of.Problem("3^2", strength=1, max_replicates=3), 15),
     ],
 )
-def test_the_switches_alone_are_uniform(problem, runs, only):
-    only("switches")
-    draws = of.sample(problem, runs, 3000, seed=2, method="chain")
+def test_the_switches_alone_are_uniform(problem, runs):
+    draws = Only("switches").sample(problem, runs, 3000, seed=2)
     assert uniformity(as_counts(draws, problem), problem, runs) > 1e-4
 
 
@@ -119,24 +120,22 @@ def test_the_switches_alone_are_uniform(problem, runs, only):
         (of.Problem("3 2", strength=0, terms=[(1, 1)], max_replicates=2), 5),
     ],
 )
-def test_the_excursions_alone_are_uniform_and_need_no_warning(problem, runs, only):
-    only("excursions")
-    draws = of.sample(problem, runs, 600, seed=2, method="chain")
+def test_the_excursions_alone_are_uniform_and_need_no_warning(problem, runs):
+    draws = Only("excursions").sample(problem, runs, 600, seed=2)
     assert uniformity(as_counts(draws, problem), problem, runs) > 1e-4
 
 
-def test_the_chain_for_latin_squares_is_uniform(only):
-    only("latin")
+def test_the_chain_for_latin_squares_is_uniform():
     problem = of.Problem("4^3")
-    draws = of.sample(problem, 16, 6000, seed=2, method="chain")
+    draws = Only("latin").sample(problem, 16, 6000, seed=2)
     assert uniformity(as_counts(draws, problem), problem, 16) > 1e-4
 
 
 @pytest.mark.heavy
-def test_the_thinning_follows_a_slow_chain(only):
+def test_the_thinning_follows_a_slow_chain():
     """Its 48 designs fall into two clusters, between which the small moves seldom pass."""
     problem = of.Problem([4, 3], terms=[(1, 0), (2, 2)], forbid=[{0: 0, 1: 0}, {0: 2, 1: 2}])
-    draws = of.sample(problem, 10, 1440, seed=0, method="chain")
+    draws = SMALL_MOVES.sample(problem, 10, 1440, seed=0)
     assert uniformity(as_counts(draws, problem), problem, 10) > 1e-3
 
 
@@ -176,30 +175,27 @@ def test_the_same_test_rejects_the_papers_rule():
 @unproved
 @pytest.mark.parametrize("way", ["auto", "exact", "slices", "chain"])
 @pytest.mark.heavy
-def test_a_seed_gives_the_same_draws_on_any_threads(way, counter):
-    method = "exact" if way == "slices" else way
-    counter("slices", *([] if way == "slices" else ["classes"]))
+def test_a_seed_gives_the_same_draws_on_any_threads(way):
+    draw = WAYS[way].sample if way == "slices" else functools.partial(of.sample, method=way)
     problem = of.Problem("2^4 3", forbid=[{0: 0, 1: 0, 2: 0, 4: 1}])
-    draws = [of.sample(problem, 24, 20, seed=5, method=method, threads=t) for t in (1, 2, 5)]
+    draws = [draw(problem, 24, 20, seed=5, threads=t) for t in (1, 2, 5)]
     assert np.array_equal(draws[0], draws[1])
     assert np.array_equal(draws[0], draws[2])
-    assert not np.array_equal(draws[0], of.sample(problem, 24, 20, seed=6, method=method))
+    assert not np.array_equal(draws[0], draw(problem, 24, 20, seed=6))
 
 
 @unproved
 @pytest.mark.parametrize("seed", range(30))
-def test_draws_satisfy_random_problems(seed, counter, monkeypatch):
-    monkeypatch.setattr(sample, "_WHOLE_BLOCK", False)
+def test_draws_satisfy_random_problems(seed):
     problem = random_problem(seed)
     designs = row_set(of.enumerate_designs(problem, 6))
-    for method, way in (("exact", "classes"), ("exact", "slices"), ("chain", "none")):
-        counter(way)
+    for way in (Only("classes"), Only("slices"), SMALL_MOVES):
         if designs:
-            draws = of.sample(problem, 6, 10, seed=seed, method=method)
+            draws = way.sample(problem, 6, 10, seed=seed)
             assert row_set(as_counts(draws, problem)) <= designs
         else:
             with pytest.raises(of.InfeasibleError):
-                of.sample(problem, 6, 10, method=method)
+                way.sample(problem, 6, 10)
 
 
 @pytest.mark.heavy
@@ -214,8 +210,11 @@ def test_draws_satisfy_random_problems(seed, counter, monkeypatch):
     ],
 )
 def test_chains_reach_large_problems_and_warn_unless_proved(problem, runs, proved):
-    with contextlib.nullcontext() if proved else pytest.warns(of.ConnectivityWarning):
+    if proved:
         draws = of.sample(problem, runs, 16, seed=0)
+    else:
+        with pytest.warns(of.ConnectivityWarning, match="not proved"):
+            draws = of.sample(problem, runs, 16, seed=0, method="chain")
     designs = [of.Design(array, problem) for array in draws]
     assert all(design.satisfies(problem) for design in designs)
     assert len({design.canonical(problem) for design in designs}) > 12
@@ -238,10 +237,9 @@ def third_word_length(runs):
         (of.Problem("3^4"), 27, third_word_length, "blocks switches excursions"),
     ],
 )
-def test_a_chain_matches_the_exact_law_on_a_large_fiber(problem, runs, statistic, moves, only):
-    only(*moves.split())
+def test_a_chain_matches_the_exact_law_on_a_large_fiber(problem, runs, statistic, moves):
     start = of.find(problem, runs)
-    chained = of.sample(problem, runs, 800, seed=7, start=start)
+    chained = Only(*moves.split()).sample(problem, runs, 800, seed=7, start=start)
     exact = of.sample(problem, runs, 800, seed=7, method="exact")
     assert all(of.Design(array, problem).satisfies(problem) for array in exact[::40])
     assert (
@@ -259,10 +257,10 @@ def test_a_chain_too_slow_to_be_thinned_says_so():
 @pytest.mark.slow
 def test_exact_sudokus_match_the_chain():
     sudoku = of.sudoku(3)
-    exact = of.sample(sudoku, 81, 400, seed=0, method="exact")
+    exact = of.sample(sudoku, 81, 400, seed=0)
     assert all(of.Design(array, sudoku).satisfies(sudoku) for array in exact)
     with pytest.warns(of.ConnectivityWarning):
-        chained = of.sample(sudoku, 81, 400, seed=0)
+        chained = of.sample(sudoku, 81, 400, seed=0, method="chain")
     squares = [draws[:, :, ::2] * 3 + draws[:, :, 1::2] for draws in (exact, chained)]
     assert mannwhitneyu(*([subsquares(s) for s in draws] for draws in squares)).pvalue > 1e-3
 
@@ -285,4 +283,72 @@ def test_mixing_tells_independent_draws_from_sticky_ones():
     assert good.r_hat < 1.03
     apart = of.mixing(draws, draws + 1, statistic=np.sum)
     assert apart.r_hat > 2
-    assert math.isnan(of.mixing(draws[[0] * 8]).r_hat)
+    assert of.mixing(draws[[0] * 8]) == (1, math.inf)
+
+
+def test_mixing_judges_saturated_arrays_by_their_classes():
+    problem = of.Problem("2^15")
+    draws = of.sample(problem, 16, 200, seed=1)
+    assert of.mixing(draws).effective_size > 100
+    assert of.mixing(np.repeat(draws[:10], 20, axis=0)).effective_size < 40
+    with pytest.warns(of.ConnectivityWarning):
+        stuck = of.sample(of.Problem("2^19"), 20, 8, seed=1, method="chain")
+    assert of.mixing(stuck) == (1, math.inf)
+
+
+@pytest.mark.parametrize(
+    ("factors", "runs", "classes", "options"),
+    [
+        ("2^19", 20, 3, {}),
+        ("2^19", 20, 3, {"thin": 5}),
+        ("2^15", 16, 5, {}),
+        pytest.param("2^23", 24, 130, {}, marks=pytest.mark.slow),
+        pytest.param("3^13", 27, 68, {}, marks=pytest.mark.slow),
+    ],
+)
+def test_by_default_each_saturated_class_has_its_share(factors, runs, classes, options):
+    """A class's share is inverse to the order of its group. Rare ones are pooled."""
+    problem = of.Problem(factors)
+    draws = of.sample(problem, runs, 200, seed=1, **options)
+    seen = Counter(of.Design(array, problem).canonical(problem) for array in draws)
+    assert min(classes, 12) - 1 <= len(seen) <= classes
+    weights = np.array([1 / design.automorphism_count() for design in seen])
+    expected, counts = 200 * weights / weights.sum(), np.array(list(seen.values()))
+    pools = np.where(expected < 5, 0, 1 + np.arange(len(seen)))
+    kept = np.unique(pools)
+    assert chisquare(*(np.bincount(pools, x)[kept] for x in (counts, expected))).pvalue > 1e-4
+
+
+@pytest.mark.parametrize(
+    ("factors", "runs", "replicates"),
+    [
+        ("2^7", 8, None),
+        ("2^5", 12, None),
+        ("2^5", 16, 1),
+        ("2^6", 16, None),
+        ("2^11", 16, None),
+        ("2 4 2^8", 16, None),
+        ("4^2 2^6", 16, None),
+        ("2^4 3", 12, None),
+        ("5 2^8", 20, None),
+        ("2^14", 20, None),
+        pytest.param("2^19", 20, None, marks=pytest.mark.heavy),
+        pytest.param("2^11 12", 24, None, marks=pytest.mark.heavy),
+    ],
+)
+def test_the_tight_search_gives_the_draws_of_the_general_one(factors, runs, replicates):
+    """The draws of a seed depend on every class, and on its size."""
+    problem = of.Problem(factors, max_replicates=replicates)
+    tight, general = np.empty((2, 50, runs, len(problem.levels)), np.int64)
+    with Control() as control:
+        request = Goal.plain(problem, control, 1).request(runs)
+        for draws, way in ((tight, True), (general, False)):
+            assert _core.sample_exactly(draws, request, way, 0, 1, control) == _core.Sampled.done
+    assert np.array_equal(tight, general)
+
+
+@pytest.mark.parametrize("options", [{}, {"thin": 3}, {"time_limit": 0}])
+def test_the_default_refuses_draws_that_may_not_be_uniform(options):
+    with pytest.raises(of.IncompleteError, match=r"method=.chain.") as caught:
+        of.sample(of.Problem("2^12"), 32, 5, seed=1, **options)
+    assert caught.value.partial.shape == (0, 32, 12)

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy.stats import chisquare
@@ -134,3 +136,20 @@ def test_small_exchanges_warn_and_reach_large_problems():
         states = of.walk(sudoku.from_grid(grid), sudoku, 5, seed=0, method="feasible")
     assert len(row_set(states)) > 2
     assert all(of.Design.from_counts(sudoku, y).satisfies(sudoku) for y in states)
+
+
+@pytest.mark.parametrize("method", ["metropolis", "feasible"])
+def test_a_walk_keeps_to_the_bound_of_its_problem(method):
+    bounded, free = of.Problem("2^4", max_replicates=1), of.Problem("2^4")
+    designs, moves = of.enumerate_designs(bounded, 8), of.markov_basis(bounded)
+    start = designs[0]
+    for first, steps in (
+        (start, moves),
+        (start, pickle.loads(pickle.dumps(moves[::-1]))),
+        (start, bounded),
+        (of.Design.from_counts(bounded, start), np.array(moves)),
+    ):
+        assert row_set(of.walk(first, steps, 3000, seed=1, method=method)) == row_set(designs)
+        assert (start + of.feasible_moves(first, steps)).max() == 1
+    assert of.walk(np.ones(16, int), of.markov_basis(free), 100, seed=1, method=method).max() > 1
+    assert type(moves.sum(axis=0)) is np.ndarray

@@ -1,11 +1,9 @@
 """The calls that the tests of checkpoints and executors share."""
 
-from unittest import mock
-
 import numpy as np
 
 import orthofrac as of
-from engines import Alone
+from engines import Alone, Only
 from reference import MEDIUM, magic_squares, random_problem, solvable
 
 SOURCE = {
@@ -25,10 +23,8 @@ SOURCE = {
 }
 
 
-def by_classes(*arguments, **options):
-    """The slices would finish these counts before the classes have shown anything."""
-    with mock.patch("orthofrac._fibers.count.LINEUP", ("classes",)):
-        return of.count_designs(*arguments, **options)
+# The slices would finish these counts before the classes have shown anything.
+by_classes = Only("classes").count_designs
 
 
 def named(name):

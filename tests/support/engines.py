@@ -1,8 +1,9 @@
-"""The calls for bases, with one entrant of the native engine alone."""
+"""The public calls, with one of their engines alone."""
 
 from orthofrac._base.control import Control
 from orthofrac._bases import hilbert, markov
 from orthofrac._bases.moves import Solver
+from orthofrac._fibers import classes, count, sample
 from orthofrac._jobs.drive import Driver
 
 _LIMITS = "time_limit", "threads", "progress", "memory_limit"
@@ -38,3 +39,31 @@ class Alone:
         with Control(*[options.pop(name, None) for name in _LIMITS]) as control:
             solver = Solver(None, Driver(checkpoint, executor), control, only=self.name)
             return function(system, solver, **options)
+
+
+class Only:
+    """The calls for the designs of one size, with just the named exact methods and moves.
+
+    The methods are "classes", "slices" and "tight". `switches` are the other fields of `Methods`.
+    """
+
+    def __init__(self, *names, **switches):
+        entrants = {name: name in names for name in ("classes", "slices", "tight")}
+        self.methods = count.Methods(**entrants, **switches)
+        self.moves = frozenset(names) - set(entrants)
+        assert self.moves <= sample.MOVES
+
+    def count_designs(self, problem, runs, checkpoint=None, executor=None, **options):
+        with Control(**options) as control:
+            driver = Driver(checkpoint, executor)
+            return count.count_of(problem, runs, driver, control, self.methods)
+
+    def isomorphism_classes(self, problem, runs, **options):
+        with Control(**options) as control:
+            level_sets = self.methods.level_sets
+            return classes.classes_of(problem, runs, Driver(), control, level_sets=level_sets)
+
+    def sample(self, problem, runs, n, threads=None, **options):
+        options |= {"method": "chain" if self.moves else "exact", "moves": self.moves}
+        with Control(threads=threads) as control:
+            return sample.draws_of(problem, runs, n, control, methods=self.methods, **options)

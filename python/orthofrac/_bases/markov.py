@@ -17,6 +17,7 @@ from .._problem.conditions import normal_form
 from .._problem.matrices import basis_equations, cyclotomic_matrix, fiber_equations
 from .._problem.problem import Problem, require_problem
 from .._problem.sizes import check_runs, obstacle
+from .bounded_moves import BoundedMoves
 from .engines import fourti2_worker, plain_matrix
 from .moves import MoveSystem, Solver, bound_of
 from .race import symmetry_of
@@ -45,8 +46,8 @@ def markov_basis(
     """Moves that connect all the designs of each size, without a negative count on the way.
 
     A minimal Markov basis is not unique. With `forbid`, the moves avoid the forbidden points. With
-    `max_replicates`, they connect the designs within that bound, which takes more moves;
-    pass the bound to :func:`walk` as `upper`.
+    `max_replicates`, they connect the designs within that bound, which takes more moves; the
+    array then knows the bound, and :func:`walk` keeps to it.
 
     Parameters
     ----------
@@ -124,6 +125,8 @@ def moves_of(
             # Without the column of λ, the full factorial is a simple move that adds everywhere.
             free = equations if solver.worker else cyclotomic_matrix(system)
             moves = _restricted(system, MoveSystem(free), None, solver)
+    if isinstance(system, Problem) and system.max_replicates is not None:
+        return BoundedMoves.of(_arranged(moves), system.max_replicates)
     return _arranged(moves)
 
 

@@ -25,9 +25,6 @@ from .class_lists import ClassLists
 Wanted: TypeAlias = tuple[Conditions, list[int], int, int | None]
 """The conditions, the order of the factors, the runs, and `max_replicates`."""
 
-LEVEL_SETS = True
-"""Whether the fast search for extensions is on. The tests compare it with the general one."""
-
 
 def isomorphism_classes(
     problem: Problem,
@@ -61,25 +58,40 @@ def isomorphism_classes(
         Of shape (classes, runs, factors), in increasing lexicographic order. Each is the
         :meth:`Design.canonical` form of its class.
     """
-    factors = len(require_problem(problem).levels)
+    require_problem(problem)
     runs, driver = check_runs(runs), Driver(checkpoint, executor)
     check_out(out, overwrite, checkpoint)
     with Control(time_limit, threads, progress, memory_limit) as control:
-        lists = ClassLists(problem, problem.levels, runs, dtype, control, saved=bool(checkpoint))
-        empty = np.empty((0, runs, factors), lists.kind)
-        with control.computing("the list of classes", empty):
-            spec = whole_spec("classes", problem, runs, control)
-        with Records(lists.width(factors), control, out) as records:
-            lists.records[factors] = records
-            complete = spec is None or driver.drive(spec, lists.keep, control)[1]
-            if complete and out is not None:
-                with contextlib.suppress(IncompleteError):
-                    return write_rows(out, overwrite, empty, map(lists.designs, records.blocks()))
-                complete = False
-            gathered, whole = lists.gather()
-        classes, complete = gathered[factors], complete and whole
-        if not complete:
-            raise control.incomplete("the list of classes", classes)
+        return classes_of(problem, runs, driver, control, dtype=dtype, out=out, overwrite=overwrite)
+
+
+def classes_of(
+    problem: Problem,
+    runs: int,
+    driver: Driver,
+    control: Control,
+    *,
+    dtype: DTypeLike = np.int64,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    level_sets: bool = True,
+) -> NDArray[Any]:
+    factors, saved = len(problem.levels), bool(driver.checkpoint)
+    lists = ClassLists(problem, problem.levels, runs, dtype, control, saved=saved)
+    empty = np.empty((0, runs, factors), lists.kind)
+    with control.computing("the list of classes", empty):
+        spec = whole_spec("classes", problem, runs, control, level_sets=level_sets)
+    with Records(lists.width(factors), control, out) as records:
+        lists.records[factors] = records
+        complete = spec is None or driver.drive(spec, lists.keep, control)[1]
+        if complete and out is not None:
+            with contextlib.suppress(IncompleteError):
+                return write_rows(out, overwrite, empty, map(lists.designs, records.blocks()))
+            complete = False
+        gathered, whole = lists.gather()
+    classes, complete = gathered[factors], complete and whole
+    if not complete:
+        raise control.incomplete("the list of classes", classes)
     return classes
 
 
@@ -125,14 +137,16 @@ def isomorphism_series(
 
 
 def whole_spec(
-    what: str, problem: Problem, runs: int, control: Control
+    what: str, problem: Problem, runs: int, control: Control, *, level_sets: bool = True
 ) -> JobSpec[_core.ClassJob] | None:
-    """None if counting shows that there is no design."""
+    """None if counting shows that there is no design. Without `level_sets`, every extension is
+    found by the general search."""
     with control.overtime():
         conditions = normal_form(problem, control)
         if obstacle(conditions, problem, runs):
             return None
-        return _spec(what, conditions, extension_order(conditions, control), runs, problem)
+        order = extension_order(conditions, control)
+        return _spec(what, conditions, order, runs, problem, level_sets=level_sets)
 
 
 def _spec(
@@ -142,9 +156,11 @@ def _spec(
     runs: int,
     problem: Problem,
     first: int = 0,
+    *,
+    level_sets: bool = True,
 ) -> JobSpec[_core.ClassJob]:
     request = conditions, list(order), runs, problem.max_replicates
-    arguments = request, first, LEVEL_SETS, what != "count"
+    arguments = request, first, level_sets, what != "count"
     return JobSpec(_class_job, arguments, lambda: f"the {what} of {runs} runs for {problem!r}")
 
 

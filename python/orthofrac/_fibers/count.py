@@ -2,6 +2,7 @@
 
 import functools
 from concurrent.futures import Executor
+from typing import NamedTuple
 
 from .. import _core
 from .._base.arguments import PathLike
@@ -15,8 +16,21 @@ from .._problem.sizes import check_runs
 from .._problem.structure import request_of
 from . import classes, slicing
 
-LINEUP = ("classes", "slices")
-"""The methods that race. The tests run each alone."""
+
+class Methods(NamedTuple):
+    """The entrants for a count, or for exact draws."""
+
+    classes: bool = True
+    slices: bool = True
+    listed: bool = True
+    """Whether the slices list a small group. A large one they always handle by labelling."""
+    level_sets: bool = True
+    """Whether the classes may use the fast searches for extensions."""
+    tight: bool = True
+    """The search for the classes of nearly saturated arrays, which serves the draws alone."""
+
+
+EVERY = Methods()
 
 
 def count_designs(
@@ -39,27 +53,34 @@ def count_designs(
     require_problem(problem)
     runs, driver = check_runs(runs), Driver(checkpoint, executor)
     with Control(time_limit, threads, progress, memory_limit) as control:
-        with control.computing("the count", 0):
-            spec = count_spec(problem, runs, control)
-        if spec is None:
-            return 0
-        job, complete = driver.drive(spec, lambda _: None, control)
-        count = 0 if job is None else job.count()
-        if not complete:
-            raise control.incomplete("the count", count)
+        return count_of(problem, runs, driver, control)
+
+
+def count_of(
+    problem: Problem, runs: int, driver: Driver, control: Control, methods: Methods = EVERY
+) -> int:
+    with control.computing("the count", 0):
+        spec = count_spec(problem, runs, control, methods)
+    if spec is None:
+        return 0
+    job, complete = driver.drive(spec, lambda _: None, control)
+    count = 0 if job is None else job.count()
+    if not complete:
+        raise control.incomplete("the count", count)
     return count
 
 
-def count_spec(problem: Problem, runs: int, control: Control) -> JobSpec[_core.CountRace] | None:
+def count_spec(
+    problem: Problem, runs: int, control: Control, methods: Methods = EVERY
+) -> JobSpec[_core.CountRace] | None:
     """It has the arguments of the classes alone, so their checkpoints serve it."""
-    spec = classes.whole_spec("count", problem, runs, control)
-    make = functools.partial(_race, LINEUP, slicing.LISTED)
+    spec = classes.whole_spec("count", problem, runs, control, level_sets=methods.level_sets)
+    make = functools.partial(_race, methods)
     return None if spec is None else JobSpec(make, spec.arguments, spec.describe)
 
 
 def _race(
-    lineup: tuple[str, ...],
-    listed: bool,
+    methods: Methods,
     request: classes.Wanted,
     _first: int,
     level_sets: bool,
@@ -67,14 +88,14 @@ def _race(
     control: Control,
 ) -> _core.CountRace:
     conditions, _, runs, max_replicates = request
-    cut = slicing.sliced(conditions, runs, max_replicates) if "slices" in lineup else None
-    if cut is None and "classes" not in lineup:
+    cut = slicing.sliced(conditions, runs, max_replicates) if methods.slices else None
+    if cut is None and not methods.classes:
         raise TooLargeError("the count by slices does not apply")
     return _core.CountRace(
         request_of(*request, control),
         level_sets,
-        "classes" in lineup,
+        methods.classes,
         None if cut is None else cut.slicing,
-        listed,
+        methods.listed,
         control,
     )

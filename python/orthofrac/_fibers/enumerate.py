@@ -13,7 +13,6 @@ from .._problem.matrices import fiber_equations
 from .._problem.problem import Problem, require_problem
 from .._problem.sizes import check_runs, obstacle
 from .._problem.structure import MOST_VERTICES, extension_order, request_of
-from . import classes
 
 _CHUNK_ENTRIES = 2**20
 
@@ -45,7 +44,7 @@ def enumerate_designs(
                 return nothing
             order = extension_order(conditions, control)
             request = request_of(conditions, order, runs, problem.max_replicates, control)
-        designs, complete = _core.list_designs(request, points, classes.LEVEL_SETS, control)
+        designs, complete = _core.list_designs(request, points, control)
         if not complete:
             raise control.incomplete("the list of designs", designs)
     return designs

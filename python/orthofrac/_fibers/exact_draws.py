@@ -10,61 +10,82 @@ from .. import _core
 from .._base.arguments import UNBOUNDED, IntArray
 from .._find.goal import Goal
 from .._problem.conditions import Conditions
-from . import count, slicing
+from .._problem.sizes import infeasible
+from . import slicing
+from .count import Methods
 
 _FIRST_BUDGET = 10_000
-"""The steps of the search for classes in the first round, which is all that "auto" affords."""
+"""The steps of the search for classes in the first turn: about a fifth of a second."""
 _SLICE_WORK_PER_STEP = 4_000
 _CLASSES_PER_STEP = 10
 """No step finds this many, so the estimate may be somewhat high without harm."""
 _MOST_SETS = 20_000
 
 
-def draw_exactly(
-    draws: IntArray, goal: Goal, request: _core.Request, key: int, *, patient: bool
-) -> _core.Sampled:
-    """The two methods take turns, with growing budgets. These count steps and not seconds, so that
-    a seed gives the same draws on any machine and any threads."""
-    conditions, control, runs = goal.conditions, goal.control, draws.shape[1]
-    most = goal.problem.max_replicates
-    cut = slicing.sliced(conditions, runs, most) if "slices" in count.LINEUP else None
-    tables = None
-    expected = _log_classes(conditions, runs) if (most or runs) >= runs else 0
-    for budget in (_FIRST_BUDGET * 4**turn for turn in itertools.count()):
-        if patient and cut is None:
-            break
-        outcome = _core.Sampled.over_budget
-        if "classes" in count.LINEUP and expected < math.log(_CLASSES_PER_STEP * budget):
-            with control.on_one_thread():
-                outcome = _core.sample_exactly(draws, request, budget, key, control)
-        if outcome == _core.Sampled.over_budget and cut is not None:
-            tables = tables or _core.slice_count(cut.slicing, slicing.LISTED, control)
-            work = min(_SLICE_WORK_PER_STEP * budget, UNBOUNDED)
-            outcome = _by_slices(draws, tables, cut, work, goal, key)
+class ExactDraws:
+    """The methods take turns, with growing budgets. These count steps and not seconds, so that a
+    seed gives the same draws on any machine and any threads."""
+
+    def __init__(
+        self, draws: IntArray, goal: Goal, request: _core.Request, key: int, methods: Methods
+    ) -> None:
+        self._draws, self._goal, self._request, self._key = draws, goal, request, key
+        self._methods, self._tight, self._turns = methods, methods.tight, 0
+        runs, most = draws.shape[1], goal.problem.max_replicates
+        self._cut = slicing.sliced(goal.conditions, runs, most) if methods.slices else None
+        self._tables: _core.SliceCount | None = None
+        self._expected = _log_classes(goal.conditions, runs) if (most or runs) >= runs else 0
+
+    def within(self, turns: int) -> bool:
+        """Goes on until the draws are made, or this many turns have been taken in all."""
+        return any(self._turn() for _ in range(self._turns, turns))
+
+    def to_the_end(self) -> None:
+        while self._tight or self._cut is not None:
+            if self._turn():
+                return
+        self._by_classes(0, tight=False)
+
+    def _turn(self) -> bool:
+        budget = min(_FIRST_BUDGET * 4**self._turns, UNBOUNDED // 10**5)
+        self._turns += 1
+        if self._expected < math.log(_CLASSES_PER_STEP * budget):
+            with self._goal.control.on_one_thread():
+                if self._tight and self._by_classes(budget, tight=True):
+                    return True
+                if self._methods.classes and self._by_classes(budget, tight=False):
+                    return True
+        return self._by_slices(_SLICE_WORK_PER_STEP * budget)
+
+    def _by_classes(self, budget: int, *, tight: bool) -> bool:
+        outcome = _core.sample_exactly(
+            self._draws, self._request, tight, budget, self._key, self._goal.control
+        )
+        self._tight &= outcome != _core.Sampled.out_of_reach
+        return self._is_done(outcome)
+
+    def _by_slices(self, work: int) -> bool:
+        if (cut := self._cut) is None:
+            return False
+        control, levels = self._goal.control, self._goal.levels
+        self._tables = self._tables or _core.slice_count(cut.slicing, self._methods.listed, control)
+        points = np.empty(self._draws.shape[:2], np.int64)
+        outcome = _core.Sampled.out_of_reach
+        if self._tables is not None:
+            outcome = self._tables.sample(points, cut.points, work, self._key, control)
         if outcome == _core.Sampled.out_of_reach:
-            cut, tables, outcome = None, None, _core.Sampled.over_budget
-        if outcome != _core.Sampled.over_budget or not patient:
-            return outcome
-    return _core.sample_exactly(draws, request, 0, key, control)
+            self._cut = self._tables = None
+        if outcome == _core.Sampled.done:
+            points.sort()
+            for j in reversed(range(len(levels))):
+                np.divmod(points, levels[j], out=(points, self._draws[:, :, j]))
+        return self._is_done(outcome)
 
-
-def _by_slices(
-    draws: IntArray,
-    tables: _core.SliceCount | None,
-    cut: slicing.Sliced,
-    work: int,
-    goal: Goal,
-    key: int,
-) -> _core.Sampled:
-    if tables is None:
-        return _core.Sampled.out_of_reach
-    points = np.empty(draws.shape[:2], np.int64)
-    outcome = tables.sample(points, cut.points, work, key, goal.control)
-    if outcome == _core.Sampled.done:
-        points.sort()
-        for j in reversed(range(len(goal.levels))):
-            np.divmod(points, goal.levels[j], out=(points, draws[:, :, j]))
-    return outcome
+    def _is_done(self, outcome: _core.Sampled) -> bool:
+        if outcome == _core.Sampled.no_design:
+            goal, runs = self._goal, self._draws.shape[1]
+            raise infeasible(goal.conditions, goal.problem, runs, "an exhaustive search finds none")
+        return outcome == _core.Sampled.done
 
 
 def _log_classes(conditions: Conditions, runs: int) -> float:

@@ -1,6 +1,7 @@
 """A diagnostic of how well random designs are mixed."""
 
 import math
+import zlib
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import IntArray, int_array
+from .._design.design import Design
 
 _MOST_RUNS_FOR_CLIQUES = 200
 
 
 class Mixing(NamedTuple):
-    """The worst figures over the statistics that vary. Both are NaN if none does."""
+    """The worst figures over the statistics that vary. If none does, as when all the draws are of
+    one isomorphism class, they are 1 and infinity: a chain is stuck, or there is no other class."""
 
     effective_size: float
     """How many independent draws the sample is worth."""
@@ -33,7 +36,8 @@ def mixing(*samples: ArrayLike, statistic: Callable[[IntArray], float] | None = 
     statistic
         A function of one design's runs. By default two are used that relabelling does not change:
         sums over the pairs, and over the quadruples, of runs that agree in some factors. For a
-        Latin square the second counts its 2 × 2 subsquares.
+        Latin square the second counts its 2 × 2 subsquares. Where both are constant, as in a
+        saturated array, the isomorphism class takes their place.
     """
     arrays = [int_array("each sample", sample, 3) for sample in samples]
     if len({array.shape for array in arrays}) != 1 or len(arrays[0]) < 8:
@@ -41,14 +45,24 @@ def mixing(*samples: ArrayLike, statistic: Callable[[IntArray], float] | None = 
             "samples must be arrays of one shape, with at least 8 draws, "
             f"not {[array.shape for array in arrays]}"
         )
-    measure = _invariants if statistic is None else lambda runs: [statistic(runs)]
+    if statistic is None:
+        judged = _judge_all(arrays, _invariants) or _judge_all(arrays, _class_number)
+    else:
+        judged = _judge_all(arrays, lambda runs: [statistic(runs)])
+    if not judged:
+        return Mixing(1.0, math.inf)
+    return Mixing(min(m.effective_size for m in judged), max(m.r_hat for m in judged))
+
+
+def _judge_all(arrays: list[IntArray], measure: Callable[[IntArray], list[float]]) -> list[Mixing]:
     half = len(arrays[0]) // 2
     values = np.array([[measure(runs) for runs in array[: 2 * half]] for array in arrays], float)
     halves = values.reshape(2 * len(arrays), half, -1).transpose(2, 0, 1)
-    judged = [_judge(chains) for chains in halves if np.ptp(chains) > 1e-12 * np.abs(chains).max()]
-    if not judged:
-        return Mixing(math.nan, math.nan)
-    return Mixing(min(m.effective_size for m in judged), max(m.r_hat for m in judged))
+    return [_judge(chains) for chains in halves if np.ptp(chains) > 1e-12 * np.abs(chains).max()]
+
+
+def _class_number(runs: IntArray) -> list[float]:
+    return [zlib.crc32(Design(runs).canonical().array.tobytes())]
 
 
 def _invariants(runs: IntArray) -> list[float]:

@@ -11,18 +11,23 @@ from .._base.arguments import UNBOUNDED, IntArray, Seed, choice, core_seed, inte
 from .._base.control import Control
 from .._base.progress import ProgressOption
 from .._design.design import Design
-from .._errors import ConnectivityWarning, TooLargeError
+from .._errors import ConnectivityWarning, IncompleteError, TooLargeError
 from .._find.goal import Goal
 from .._find.portfolio import Size
 from .._problem.problem import Problem, require_problem
 from .._problem.sizes import check_runs, infeasible, obstacle
-from .exact_draws import draw_exactly
+from .count import EVERY, Methods
+from .exact_draws import ExactDraws
 
-_WHOLE_BLOCK = True
-"""Whether a chain may draw from a small fiber as one block. The tests turn it off."""
+MOVES = frozenset({"whole", "latin", "blocks", "switches", "excursions"})
+"""Those of the chains. "whole" draws from a small fiber as one block."""
 
-_MOVES = ("latin", "blocks", "switches", "excursions")
-"""The other moves of the chains. The tests try each alone."""
+_PATIENCE = 5
+"""The turns that "auto" gives the exact methods where no chain can be trusted."""
+_WAYS_OUT = (
+    "method='chain' (--method chain) draws from the designs that its chains reach, which may not "
+    "be all; method='exact' works on for as long as it takes"
+)
 
 
 def sample(
@@ -49,7 +54,8 @@ def sample(
         "exact" gives independent, exactly uniform designs, from the isomorphism classes or from
         the tables of a count by slices. "chain" runs Markov chains whose stationary law is
         uniform; it needs neither these nor a basis. "auto" is "exact" where that takes a fraction
-        of a second, and otherwise, or with `start` or `thin`, "chain".
+        of a second and there is no `start` or `thin`. Otherwise it is "chain", if that is proved to
+        reach every design and has settled; and if not, "exact" for up to about a minute.
     start
         Where the chains begin: a Design, its runs, or its counts. By default one is searched for.
     thin
@@ -65,13 +71,32 @@ def sample(
     ------
     InfeasibleError
         If there is no such design.
+    IncompleteError
+        If "auto" has no way to uniform draws.
 
     Warns
     -----
     ConnectivityWarning
-        If chains are used and it is not proved that they reach every design, or they mix too
-        slowly to be thinned.
+        Under method="chain", if it is not proved that the chains reach every design, or they have
+        not settled.
     """
+    with Control(time_limit, threads, progress, memory_limit) as control:
+        return draws_of(problem, runs, n, control, seed=seed, method=method, start=start, thin=thin)
+
+
+def draws_of(
+    problem: Problem,
+    runs: int,
+    n: int,
+    control: Control,
+    *,
+    seed: Seed = None,
+    method: str = "auto",
+    start: Design | ArrayLike | None = None,
+    thin: int | None = None,
+    methods: Methods = EVERY,
+    moves: frozenset[str] = MOVES,
+) -> IntArray:
     factors = len(require_problem(problem).levels)
     runs, n = check_runs(runs), integer("n", n, 0)
     chained = start is not None or thin is not None
@@ -79,11 +104,10 @@ def sample(
         raise ValueError("start and thin belong to method='chain'; 'exact' has no use for them")
     steps = 0 if thin is None else min(integer("thin", thin, 1), UNBOUNDED)
     first = None if start is None else _start(start, problem, runs)
-    key = core_seed(seed)
-    with (
-        Control(time_limit, threads, progress, memory_limit) as control,
-        control.computing("the sample", np.empty((0, runs, factors), np.int64)),
-    ):
+    key, nothing = core_seed(seed), np.empty((0, runs, factors), np.int64)
+    if method == "auto":
+        control.remedy = _WAYS_OUT
+    with control.computing("the sample", nothing):
         goal = Goal.plain(problem, control, key)
         if reason := obstacle(goal.conditions, problem, runs):
             raise infeasible(goal.conditions, problem, runs, reason)
@@ -91,31 +115,45 @@ def sample(
         if 8 * n * runs * factors > control.memory:
             raise TooLargeError(f"{n:,} designs do not fit in memory; draw them in several calls")
         draws = np.empty((n, runs, factors), np.int64)
-        outcome = _core.Sampled.over_budget
-        if method != "chain" and not chained:
-            outcome = draw_exactly(draws, goal, request, key, patient=method == "exact")
-        if outcome == _core.Sampled.done:
+
+        def doubt_of_chains(*, only_if_sure: bool) -> str | None:
+            origin = (
+                _some_design(goal, runs, request, key) if first is None else first[:, goal.order]
+            )
+            return _doubt(
+                *_core.sample_by_chain(
+                    draws, request, origin, key, steps, moves, only_if_sure, control
+                )
+            )
+
+        if method == "chain":
+            if doubt := doubt_of_chains(only_if_sure=False):
+                advice = "Compare chains from different starts with orthofrac.mixing"
+                warnings.warn(f"{doubt}. {advice}", ConnectivityWarning, stacklevel=3)
             return draws
-        if outcome == _core.Sampled.no_design:
-            raise infeasible(goal.conditions, problem, runs, "an exhaustive search finds none")
-        origin = _some_design(goal, runs, request, key) if first is None else first[:, goal.order]
-        moves = {*_MOVES, "whole"} if _WHOLE_BLOCK else set(_MOVES)
-        proved, settled = _core.sample_by_chain(draws, request, origin, key, steps, moves, control)
-    if not proved:
-        warnings.warn(
-            "it is not proved that the chains reach every design; the draws are uniform on those "
-            "that they reach. Compare chains from different starts with orthofrac.mixing",
-            ConnectivityWarning,
-            stacklevel=2,
-        )
-    if not settled and thin is None:
-        warnings.warn(
-            "the chains mix too slowly for their thinning to be measured, so the draws are "
-            "correlated. Pass a larger thin, and judge the draws with orthofrac.mixing",
-            ConnectivityWarning,
-            stacklevel=2,
-        )
-    return draws
+        exact = ExactDraws(draws, goal, request, key, methods)
+        if method == "exact":
+            exact.to_the_end()
+            return draws
+        if not chained and exact.within(1):
+            return draws
+        doubt = doubt_of_chains(only_if_sure=True)
+        if doubt is None or exact.within(_PATIENCE):
+            return draws
+    raise IncompleteError(
+        f"uniform draws are out of reach: the designs are too many to classify or count, and "
+        f"{doubt}. {_WAYS_OUT}",
+        nothing,
+    )
+
+
+def _doubt(connected: bool, settled: bool, varied: bool) -> str | None:
+    doubts = {
+        "it is not proved that the chains reach every design": not connected,
+        "the chains mix too slowly to settle": not settled,
+        "the chains seem to stay in one isomorphism class": not varied,
+    }
+    return ", and ".join(doubt for doubt, holds in doubts.items() if holds) or None
 
 
 def _some_design(goal: Goal, runs: int, request: _core.Request, key: int) -> IntArray:

@@ -12,9 +12,6 @@ from .._base.arguments import IntArray
 from .._problem.conditions import Conditions
 from .._problem.problem import FactorSet
 
-LISTED = True
-"""Whether a small group is listed. The tests turn it off, to try the labelling on small cases."""
-
 _MOST_POINTS = 4096
 _MOST_CELLS = 512
 _MOST_EQUATIONS = 1024

@@ -20,6 +20,7 @@ from .._base.arguments import (
 )
 from .._base.control import Control
 from .._base.progress import ProgressOption
+from .._bases.bounded_moves import BoundedMoves
 from .._bases.markov import MarkovOrbits
 from .._bases.race import problem_group, symmetry_of
 from .._design.design import Design
@@ -96,7 +97,8 @@ def walk(
         The number of steps, including those that stay in place. A Metropolis step looks at a
         random 256 of the moves, or at one image of one orbit, so most steps may stay.
     upper
-        A bound on the counts: a number, or one for each point.
+        A bound on the counts: a number, or one for each point. The `max_replicates` and `forbid` of
+        the problem from which `moves` or `start` came hold in any case.
     thin
         Record every this many steps.
     seed
@@ -181,6 +183,11 @@ def _position(
         rows, bounds = moves.representatives, np.minimum(bounds, moves.problem._upper())
     else:
         rows = int_array("moves", moves)
+        if isinstance(moves, BoundedMoves):
+            bounds = np.minimum(bounds, moves.max_replicates)
+        if isinstance(counts, Design) and counts._problem is not None:
+            own = counts._problem._upper()
+            bounds = np.minimum(bounds, own) if (vector <= own).all() else bounds
         rows = rows.reshape(0, len(vector)) if rows.shape == (0,) else rows
     if rows.ndim != 2 or rows.shape[1] != len(vector):
         raise ValueError(
