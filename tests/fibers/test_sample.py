@@ -312,7 +312,7 @@ def test_by_default_each_saturated_class_has_its_share(factors, runs, classes, o
     draws = of.sample(problem, runs, 200, seed=1, **options)
     seen = Counter(of.Design(array, problem).canonical(problem) for array in draws)
     assert min(classes, 12) - 1 <= len(seen) <= classes
-    weights = np.array([1 / design.automorphism_count() for design in seen])
+    weights = np.array([1 / design.automorphism_order() for design in seen])
     expected, counts = 200 * weights / weights.sum(), np.array(list(seen.values()))
     pools = np.where(expected < 5, 0, 1 + np.arange(len(seen)))
     kept = np.unique(pools)

@@ -61,7 +61,9 @@ class Only:
     def isomorphism_classes(self, problem, runs, **options):
         with Control(**options) as control:
             level_sets = self.methods.level_sets
-            return classes.classes_of(problem, runs, Driver(), control, level_sets=level_sets)
+            return classes.classes_of(
+                problem, runs, Driver(None, None), control, level_sets=level_sets
+            )
 
     def sample(self, problem, runs, n, threads=None, **options):
         options |= {"method": "chain" if self.moves else "exact", "moves": self.moves}
