@@ -1,6 +1,7 @@
 #include "bindings/convert.hpp"
 #include "classes/class_job.hpp"
 #include "classes/designs.hpp"
+#include "classes/tight_classes.hpp"
 #include "symmetry/canonical.hpp"
 
 namespace orthofrac::bindings {
@@ -60,6 +61,20 @@ py::tuple canonical(const Structure& structure, const std::vector<size_t>& colum
   return py::make_tuple(to_array(runs_of(result)), to_int(order));
 }
 
+/// Each with the order of its group; none where the search does not apply.
+py::list tight_classes(const Request& request, py::handle caller) {
+  std::vector<std::pair<Fraction, BigInt>> found;
+  const auto keep = [&](const Fraction& design, const BigInt& order, size_t) {
+    found.emplace_back(design, order);
+  };
+  py::list classes;
+  if (!released(caller, [&](Control& own) { return find_tight_classes(request, 0, keep, own); }))
+    return classes;
+  for (const auto& [design, order] : found)
+    classes.append(py::make_tuple(to_array(runs_of(design)), to_int(order)));
+  return classes;
+}
+
 }  // namespace
 
 void bind_classes(py::module_& module) {
@@ -75,6 +90,7 @@ void bind_classes(py::module_& module) {
       .def("by_level_sets", &ClassJob::by_level_sets)
       .def("by_lattice", &ClassJob::by_lattice)
       .def("count", [](const ClassJob& job) { return to_int(job.count()); });
+  module.def("tight_classes", tight_classes, "request"_a, "control"_a);
   module.def("canonical", canonical, "structure"_a, "columns"_a, "runs"_a, "control"_a);
   module.def(
       "list_designs",

@@ -64,7 +64,7 @@ LABELS = {"temp": [180, 150], "catalyst": ["low", "medium", "high"], "mixer": [0
 def test_what_a_release_pickled_opens_whole(commit, near_runs):
     stored = of_release(commit)
     assert stored["problem"] == of.Problem(
-        LABELS,
+        LABELS | {"mixer": 2},  # the releases stored the labels 0 and 1 as a count
         strength=1,
         projections=[("temp", "mixer")],
         terms=[(1, 1, 0)],

@@ -130,10 +130,9 @@ def test_one_far_cell_does_not_take_the_memory(tmp_path):
 
 def test_threads_that_read_leave_the_warnings_alone(tmp_path, monkeypatch):
     book_of().save(path := tmp_path / "a.xlsx")
-    monkeypatch.delattr(warnings.catch_warnings, "__enter__")
-    with concurrent.futures.ThreadPoolExecutor(2) as pool:
+    with monkeypatch.context() as patch, concurrent.futures.ThreadPoolExecutor(2) as pool:
+        patch.delattr(warnings.catch_warnings, "__enter__")
         designs = list(pool.map(of.read_design, [path] * 4))
-    monkeypatch.undo()
     assert designs == [DESIGN] * 4
 
 

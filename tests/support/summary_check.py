@@ -217,7 +217,9 @@ class Written:
             table[name].to_numpy() if name in table else None for name in ("Blocks", "WholePlot")
         )
         size = (~self.is_centre).sum() // request.options.get("replicates", 1)
-        first = np.sort(np.argsort(table["StdOrder"].to_numpy())[:size])
+        copies = table[~self.is_centre].groupby(request.names)[request.names[0]]
+        share = copies.transform("size") // request.options.get("replicates", 1)
+        first = share.index[copies.cumcount() < share].to_numpy()
         if self.all_blocks is not None or self.all_plots is not None:
             groups = self.all_plots if self.all_blocks is None else self.all_blocks
             first = self._first_replicate(groups, size)

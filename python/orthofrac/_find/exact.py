@@ -14,7 +14,7 @@ from .._design.regularity import regularity
 from .._design.verify import meets_conditions
 from .._errors import IncompleteError, InfeasibleError
 from .._problem.conditions import Conditions
-from .._problem.problem import FactorSet
+from .._problem.problem import FactorSet, Problem
 from .aberration import Best
 from .blocking import Blocking
 from .bounds import hopeless
@@ -194,24 +194,44 @@ class ExactSearch:
 
     def _special(self, runs: int, estimable: bool) -> Exact | None:
         if self._uneven:
-            return self._by_exchange(runs, self._plots())
+            plots = self._plots()
+            return self._by_exchange(runs, plots) or self._by_plot_factor(runs, plots)
         array = regular_design(self._goal, runs)
         return None if array is None else self._finished(array, estimable)
 
     def _by_exchange(self, runs: int, plots: Draft | None) -> Exact | None:
-        experiment, goal = self._experiment, self._goal
-        exchanges = Exchanges(experiment, goal, runs, plots)
-        drafts = [
-            draft
-            for draft in exchanges.most_balanced(None, 0.01)
-            if experiment.efficiency(draft) > 0
-            and self.is_met_by(draft)
-            and (not experiment.regular or regularity(draft.runs, goal.control))
-        ]
-        if not drafts:
+        goal = self._goal
+        exchanges = Exchanges(self._experiment, goal, runs, plots)
+        if not (drafts := list(filter(self._serves, exchanges.most_balanced(None, 0.01)))):
             return None
         draft = min(drafts, key=lambda d: exchanges.imbalance.of(exchanges.array_of(d)))
         return Exact(draft, Best(goal, draft.runs))
+
+    def _by_plot_factor(self, runs: int, plots: Draft) -> Exact | None:
+        """An array of the easy factors and of one that numbers the whole plots."""
+        experiment, goal = self._experiment, self._goal
+        if len(plots.runs) < 2 or not experiment.easy:
+            return None
+        problem = Problem([len(plots.runs), *(goal.levels[j] for j in experiment.easy)])
+        size = Sizes(Goal.plain(problem, goal.control, int(goal.rng.integers(2**62))))[runs]
+        size.construct()
+        if size.open:
+            size.work()
+        if size.design is None:
+            return None
+        numbers, array = size.design[:, 0], np.empty((runs, goal.counted), np.int64)
+        array[:, experiment.hard] = plots.runs[numbers]
+        array[:, experiment.easy] = size.design[:, 1:]
+        draft = Draft(array, None if plots.blocks is None else plots.blocks[numbers], numbers)
+        return Exact(draft, Best(goal, array)) if self._serves(draft) else None
+
+    def _serves(self, draft: Draft) -> bool:
+        experiment = self._experiment
+        return (
+            experiment.efficiency(draft) > 0
+            and self.is_met_by(draft)
+            and (not experiment.regular or bool(regularity(draft.runs, self._goal.control)))
+        )
 
     def _finished(self, array: IntArray, estimable: bool) -> Exact | None:
         """Lowers the aberration, and arranges the blocks. None if that loses an effect which it

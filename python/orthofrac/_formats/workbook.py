@@ -58,14 +58,16 @@ def pages_of(data: bytes, only: str | None = None) -> list[Page]:
 
     try:
         special = _special_cells(data) if data.startswith(b"PK") else {}
+        merges = special is not None
         book = calamine.load_workbook(io.BytesIO(data))
         pages = []
         for about in book.sheets_metadata:
             if about.typ == calamine.SheetTypeEnum.WorkSheet and only in (None, about.name):
-                page = book.get_sheet_by_name(about.name)
+                page = book.get_sheet_by_name(about.name, load_merged_cells=merges)
                 require_cells((page.total_height + 1) * (page.total_width + 1))
                 grid = [list(map(_shown, row)) for row in page.to_python(skip_empty_area=False)]
-                rows = _rows(grid, special.get(about.name, {}), page.merged_cell_ranges or [])
+                merged = page.merged_cell_ranges if merges else None
+                rows = _rows(grid, (special or {}).get(about.name, {}), merged or [])
                 pages.append(
                     Page(about.name, about.visible != calamine.SheetVisibleEnum.Visible, rows)
                 )
@@ -78,11 +80,12 @@ def pages_of(data: bytes, only: str | None = None) -> list[Page]:
     return pages
 
 
-def _special_cells(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
+def _special_cells(data: bytes) -> dict[str, dict[tuple[int, int], str]] | None:
+    """None for an .ods file, of which calamine gives no merged cells either."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
             raise TooLargeError(f"it unpacks to more than the limit of {MOST_BYTES // 2**20} MiB")
-        return {} if "content.xml" in archive.namelist() else special_cells(archive)
+        return None if "content.xml" in archive.namelist() else special_cells(archive)
 
 
 def _shown(value: object) -> str:
