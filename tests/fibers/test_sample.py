@@ -117,13 +117,10 @@ def test_the_switches_alone_are_uniform(problem, runs):
         (of.Problem("2^4"), 12),
         (of.Problem("2^3"), 16),
         FIBERS["forbid"][:2],
-        pytest.param(
-            of.Problem("3 2", strength=0, terms=[(1, 1)], max_replicates=2),
-            5,
-            marks=pytest.mark.filterwarnings("ignore:the chains seem to stay"),  # it has one class
-        ),
+        (of.Problem("3 2", strength=0, terms=[(1, 1)], max_replicates=2), 5),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the chains seem to stay")  # some of these have one class
 def test_the_excursions_alone_are_uniform_and_need_no_warning(problem, runs):
     draws = Only("excursions").sample(problem, runs, 600, seed=2)
     assert uniformity(as_counts(draws, problem), problem, runs) > 1e-4

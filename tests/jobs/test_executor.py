@@ -44,7 +44,7 @@ class Unruly(Executor):
     def work_on_one(self):
         future, function, work = self.waiting.pop(self.rng.integers(len(self.waiting)))
         self.answered += 1
-        self.seconds = self.seconds * 1.05 + 1e-6
+        self.seconds = min(self.seconds * 1.05 + 1e-6, 0.3)
         if self.answered == self.most:
             future.set_exception(ConnectionError("the cluster is gone"))
             return
