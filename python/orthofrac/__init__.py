@@ -6,6 +6,7 @@ Markov basis walks between them.
 """
 
 from ._base.progress import Progress
+from ._bases.bounded_moves import BoundedMoves
 from ._bases.hilbert import hilbert_basis, hilbert_orbits
 from ._bases.markov import MarkovOrbits, markov_basis, markov_orbits
 from ._bases.project import read_project
@@ -44,6 +45,7 @@ from ._sheet.sheet import Sheet
 __version__ = "0.1.0"
 
 __all__ = [
+    "BoundedMoves",
     "CheckpointError",
     "ConnectivityWarning",
     "Design",

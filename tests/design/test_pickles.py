@@ -101,3 +101,11 @@ def test_the_further_kinds_of_the_second_release_open_whole():
         assert basis(stored["system"]).tolist() == basis(system).tolist() != []
     orbits = stored["orbits"]
     assert (orbits.problem, orbits.sizes.tolist()) == (of.Problem("3^3"), [27, 54])
+
+
+def test_a_stored_sheet_and_bounded_moves_open():
+    sheet, moves = pickle.loads((Path(__file__).parents[1] / "pickles/sheet.pickle").read_bytes())
+    assert sheet.design.labels == ((0, 1), (180, 150))
+    assert sheet.to_pandas()["CenterPt"].sum() == len(sheet.design) == 4
+    assert list(sheet.responses) == ["y"]
+    assert (moves.max_replicates, moves.tolist()) == (1, [[1, -1, -1, 1, -1, 1, 1, -1]])

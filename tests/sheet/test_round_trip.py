@@ -277,3 +277,11 @@ def test_display(design):
     sheet = of.Sheet(design, randomize=False, responses="<b>")
     assert repr(sheet).split("\n")[:2] == ["Sheet of 12 runs", "temp  speed   size  <b>"]
     assert "&lt;b&gt;" in sheet._repr_html_()
+
+
+def test_headings_in_capitals_keep_their_roles(tmp_path):
+    path = tmp_path / "a.csv"
+    of.find(of.Problem("2^3"), seed=1).write(path, randomize=True, responses="Yield")
+    header, *rows = path.read_text(encoding="utf-8-sig").splitlines()
+    path.write_text("\n".join([header.upper(), *rows]))
+    assert list(of.read_sheet(path).responses) == ["YIELD"]

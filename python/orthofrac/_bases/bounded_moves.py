@@ -1,6 +1,6 @@
 """Moves that remember the bound on the counts for which they were made."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -8,13 +8,13 @@ from .._base.arguments import UNBOUNDED, IntArray
 
 
 class BoundedMoves(np.ndarray[Any, np.dtype[np.int64]]):
-    """An array of moves, whose slices, copies and pickles keep `max_replicates`."""
+    """What :func:`markov_basis` returns under `max_replicates`: an array that knows this bound, as
+    do its slices and copies. :func:`walk` keeps to it."""
 
     max_replicates: int
 
-    @staticmethod
-    def of(moves: IntArray, max_replicates: int) -> "BoundedMoves":
-        bounded = moves.view(BoundedMoves)
+    def __new__(cls, moves: IntArray, max_replicates: int) -> Self:
+        bounded = moves.view(cls)
         bounded.max_replicates = min(max_replicates, UNBOUNDED)
         return bounded
 
@@ -26,4 +26,4 @@ class BoundedMoves(np.ndarray[Any, np.dtype[np.int64]]):
         return array[()] if return_scalar else np.asarray(array)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BoundedMoves.of, (np.asarray(self), self.max_replicates)
+        return BoundedMoves, (np.asarray(self), self.max_replicates)

@@ -126,7 +126,7 @@ def moves_of(
             free = equations if solver.worker else cyclotomic_matrix(system)
             moves = _restricted(system, MoveSystem(free), None, solver)
     if isinstance(system, Problem) and system.max_replicates is not None:
-        return BoundedMoves.of(_arranged(moves), system.max_replicates)
+        return BoundedMoves(_arranged(moves), system.max_replicates)
     return _arranged(moves)
 
 

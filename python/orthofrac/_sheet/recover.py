@@ -52,7 +52,8 @@ def recover(
         if keys is not None:
             _require_levels(grid, columns, plan, recorded)
     spare = _without(grid.columns, columns)
-    declared = recorded.responses if recorded else ()
+    stated = {name.casefold() for name in recorded.responses} if recorded else set()
+    declared = [column.name for column in grid.columns if column.name.casefold() in stated]
     reasons = {
         c.position: BOOKKEEPING
         if c.position == place
@@ -158,7 +159,7 @@ def _role(column: Column, grid: Grid, declared: Sequence[str]) -> str:
         return EMPTY_COLUMN
     if column.position in grid.beside:
         return BESIDE
-    if headings.is_bookkeeping(column, grid.columns) or column.name.rstrip("_") in headings.OWN:
+    if headings.is_bookkeeping(column, grid.columns) or column.key in map(str.lower, headings.OWN):
         return BOOKKEEPING
     return RESPONSE if column.name and is_measured(column) else "not in the plan"
 
