@@ -101,7 +101,7 @@ def test_a_coded_split_plot_is_folded_over():
     assert (set(coded.c), set(plain.c)) == ({-1, 0, 1}, {5, 9})
     assert coded.CenterPt.tolist().count(0) == 4
     assert len(coded) - 4 == len(plain) == 16
-    assert "8 whole plots" in sheets[0].stderr
+    assert "8 unequal whole plots of 2 to 3 runs" in sheets[0].stderr
     assert "is a split plot" in run(f"find {factors} --include plain.csv", 2).stderr
 
 
