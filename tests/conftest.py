@@ -31,8 +31,8 @@ def alone(monkeypatch):
     """A function that gives the calls of one Hilbert strategy. It must win, and no other may."""
     races, expected, new_race = [], set(), race.new_race
 
-    def recorded(system, partitions, *lineup):
-        races.append((lineup[0], new_race(system, partitions, *lineup)))
+    def recorded(system, partitions, *lineup, lattice):
+        races.append((lineup[0], new_race(system, partitions, *lineup, lattice=lattice)))
         return races[-1][1]
 
     monkeypatch.setattr(race, "new_race", recorded)

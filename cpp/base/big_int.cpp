@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/errors.hpp"
+#include "base/random.hpp"
 
 namespace orthofrac {
 namespace {
@@ -42,9 +43,26 @@ void subtract_limbs(Limbs& a, const Limbs& b) {
   trim(a);
 }
 
-void shift_in(Limbs& a, uint32_t bit) {
-  for (uint32_t& limb : a) limb = (limb << 1) | std::exchange(bit, limb >> 31);
-  if (bit != 0) a.push_back(bit);
+Limbs multiply(const Limbs& a, const Limbs& b) {
+  Limbs product(a.size() + b.size());
+  for (size_t i = 0; i < a.size(); ++i) {
+    uint64_t carry = 0;
+    for (size_t j = 0; j < b.size(); ++j) {
+      carry += (uint64_t{a[i]} * b[j]) + product[i + j];
+      product[i + j] = static_cast<uint32_t>(carry);
+      carry >>= 32;
+    }
+    product[i + b.size()] = static_cast<uint32_t>(carry);
+  }
+  trim(product);
+  return product;
+}
+
+/// The number without its `low` limbs. At most four may be left.
+Uint128 top_of(const Limbs& a, size_t low) {
+  Uint128 top = 0;
+  for (size_t i = a.size(); i-- > low;) top = (top << 32) | a[i];
+  return top;
 }
 
 Limbs divide(const Limbs& a, const Limbs& b) {
@@ -61,90 +79,85 @@ Limbs divide(const Limbs& a, const Limbs& b) {
   if (a.size() < b.size()) return {};
   const size_t low = a.size() - b.size() + 1;
   Limbs rest(a.begin() + static_cast<std::ptrdiff_t>(low), a.end());
-  for (size_t bit = 32 * low; bit-- > 0;) {
-    shift_in(rest, (a[bit / 32] >> (bit % 32)) & 1);
-    if (std::is_lt(compare(rest, b))) continue;
-    subtract_limbs(rest, b);
-    quotient[bit / 32] |= uint32_t{1} << (bit % 32);
+  for (size_t i = low; i-- > 0;) {
+    rest.insert(rest.begin(), a[i]);
+    trim(rest);
+    // From two limbs of the divisor, the guess is at most two too small.
+    quotient[i] = static_cast<uint32_t>(top_of(rest, b.size() - 2) / (top_of(b, b.size() - 2) + 1));
+    subtract_limbs(rest, multiply(b, {quotient[i]}));
+    for (; std::is_gteq(compare(rest, b)); ++quotient[i]) subtract_limbs(rest, b);
   }
   return quotient;
 }
 
 }  // namespace
 
-BigInt::BigInt(int64_t value) : negative_(value < 0) {
-  auto magnitude = static_cast<uint64_t>(value);
-  if (negative_) magnitude = -magnitude;
-  for (; magnitude != 0; magnitude >>= 32) limbs_.push_back(static_cast<uint32_t>(magnitude));
-}
-
-BigInt::BigInt(Limbs limbs, bool negative) : limbs_(std::move(limbs)) {
-  trim(limbs_);
-  negative_ = negative && !limbs_.empty();
-}
-
-BigInt BigInt::operator-() const { return {limbs_, !negative_}; }
-
-BigInt operator+(const BigInt& a, const BigInt& b) {
-  const bool a_leads = std::is_gteq(compare(a.limbs_, b.limbs_));
-  const BigInt& large = a_leads ? a : b;
-  const BigInt& small = a_leads ? b : a;
-  Limbs sum = large.limbs_;
-  if (a.negative_ == b.negative_) {
-    add(sum, small.limbs_);
+BigInt::BigInt(Limbs limbs, bool negative) : small_(negative ? -1 : 1) {
+  trim(limbs);
+  if (limbs.size() <= 2 && top_of(limbs, 0) <= INT64_MAX) {
+    small_ *= static_cast<int64_t>(top_of(limbs, 0));
   } else {
-    subtract_limbs(sum, small.limbs_);
+    limbs_ = std::move(limbs);
   }
-  return {std::move(sum), large.negative_};
 }
 
-BigInt operator*(const BigInt& a, const BigInt& b) {
-  Limbs product(a.limbs_.size() + b.limbs_.size());
-  for (size_t i = 0; i < a.limbs_.size(); ++i) {
-    uint64_t carry = 0;
-    for (size_t j = 0; j < b.limbs_.size(); ++j) {
-      carry += (uint64_t{a.limbs_[i]} * b.limbs_[j]) + product[i + j];
-      product[i + j] = static_cast<uint32_t>(carry);
-      carry >>= 32;
-    }
-    product[i + b.limbs_.size()] = static_cast<uint32_t>(carry);
+Limbs BigInt::limbs() const {
+  if (!limbs_.empty()) return limbs_;
+  const int64_t size = std::abs(small_);
+  Limbs limbs{static_cast<uint32_t>(size), static_cast<uint32_t>(size >> 32)};
+  trim(limbs);
+  return limbs;
+}
+
+BigInt BigInt::long_sum(const BigInt& a, const BigInt& b) {
+  Limbs large = a.limbs();
+  Limbs small = b.limbs();
+  const bool a_leads = std::is_gteq(compare(large, small));
+  if (!a_leads) std::swap(large, small);
+  if (a.negative() == b.negative()) {
+    add(large, small);
+  } else {
+    subtract_limbs(large, small);
   }
-  return {std::move(product), a.negative_ != b.negative_};
+  return {std::move(large), (a_leads ? a : b).negative()};
 }
 
-BigInt operator/(const BigInt& a, const BigInt& b) {
-  if (b.limbs_.empty()) throw std::domain_error("division by zero");
-  return {divide(a.limbs_, b.limbs_), a.negative_ != b.negative_};
+BigInt BigInt::long_product(const BigInt& a, const BigInt& b) {
+  return {multiply(a.limbs(), b.limbs()), a.negative() != b.negative()};
 }
 
-std::strong_ordering operator<=>(const BigInt& a, const BigInt& b) {
-  if (a.negative_ != b.negative_) return b.negative_ <=> a.negative_;
-  return a.negative_ ? compare(b.limbs_, a.limbs_) : compare(a.limbs_, b.limbs_);
+BigInt BigInt::long_quotient(const BigInt& a, const BigInt& b) {
+  if (b.small_ == 0) throw std::domain_error("division by zero");
+  return {divide(a.limbs(), b.limbs()), a.negative() != b.negative()};
+}
+
+std::strong_ordering BigInt::long_order(const BigInt& a, const BigInt& b) {
+  if (a.negative() != b.negative()) return b.negative() <=> a.negative();
+  return a.negative() ? compare(b.limbs_, a.limbs_) : compare(a.limbs_, b.limbs_);
 }
 
 int64_t BigInt::to_int64() const {
-  if (limbs_.size() > 2 || (limbs_.size() == 2 && (limbs_[1] >> 31) != 0)) throw Overflow();
-  return static_cast<int64_t>(low_bits());
+  if (!limbs_.empty()) throw Overflow();
+  return small_;
 }
 
 uint64_t BigInt::low_bits() const {
-  uint64_t bits = limbs_.empty() ? 0 : limbs_[0];
-  if (limbs_.size() > 1) bits |= uint64_t{limbs_[1]} << 32;
-  return negative_ ? -bits : bits;
+  const uint64_t size = limbs_.empty() ? 1 : (uint64_t{limbs_[1]} << 32) | limbs_[0];
+  return static_cast<uint64_t>(small_) * size;
 }
 
 double BigInt::to_double() const {
-  double value = 0;
-  for (size_t i = limbs_.size(); i-- > 0;) value = (value * 0x1p32) + limbs_[i];
-  return negative_ ? -value : value;
+  double size = limbs_.empty() ? 1 : 0;
+  for (size_t i = limbs_.size(); i-- > 0;) size = (size * 0x1p32) + limbs_[i];
+  return static_cast<double>(small_) * size;
 }
 
 std::string BigInt::to_string(int64_t base) const {
   std::string digits;
-  for (BigInt rest(limbs_, false); rest != 0 || digits.empty(); rest = rest / base) {
+  for (BigInt rest(limbs(), false); rest != 0 || digits.empty(); rest = rest / base) {
     digits += "0123456789abcdef"[(rest % base).low_bits()];
   }
-  if (negative_) digits += '-';
+  if (negative()) digits += '-';
   return {digits.rbegin(), digits.rend()};
 }
 

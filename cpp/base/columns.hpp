@@ -1,5 +1,7 @@
 #pragma once
 
+#include <numeric>
+
 #include "base/matrix.hpp"
 
 namespace orthofrac {
@@ -24,6 +26,29 @@ Matrix<T> scatter_columns(const Matrix<T>& matrix, const std::vector<size_t>& co
     T* target = result[i];
     for (const T* entry = matrix[i]; const size_t j : columns) target[j] = *entry++;
   }
+  return result;
+}
+
+template <class T>
+Matrix<T> transposed(const Matrix<T>& matrix) {
+  Matrix<T> result(matrix.columns(), matrix.rows());
+  for (size_t i = 0; i < matrix.rows(); ++i) {
+    for (size_t j = 0; j < matrix.columns(); ++j) result[j][i] = matrix[i][j];
+  }
+  return result;
+}
+
+/// 0, 1, and so on.
+inline std::vector<size_t> leading_columns(size_t count) {
+  std::vector<size_t> columns(count);
+  std::iota(columns.begin(), columns.end(), size_t{0});
+  return columns;
+}
+
+template <class T>
+Matrix<T> identity(size_t size) {
+  Matrix<T> result(size, size);
+  for (size_t i = 0; i < size; ++i) result[i][i] = 1;
   return result;
 }
 

@@ -11,36 +11,42 @@ inline uint64_t microseconds(double seconds) {
 }
 inline double read_seconds(Reader& in) { return 1e-6 * static_cast<double>(in.get<uint64_t>()); }
 
-/// A long computation as a pool of independent tasks. It can work on them itself, on threads; save
-/// them; or lend them to other processes, which each make a new job from the same arguments.
+/// A long computation as a pool of independent tasks. It can work on them itself, on threads; or
+/// lend them to other processes, which each make a new one from the same arguments.
 ///
-/// Results leave a job as they are found, and are no part of what it saves. After an exception, a
-/// job can give up its results and do nothing else.
-class Job {
+/// After an exception, it can give up its results and do nothing else.
+class Entrant {
  public:
-  Job() = default;
-  Job(const Job&) = delete;
-  Job& operator=(const Job&) = delete;
-  Job(Job&&) = delete;
-  Job& operator=(Job&&) = delete;
-  virtual ~Job() = default;
+  Entrant() = default;
+  Entrant(const Entrant&) = delete;
+  Entrant& operator=(const Entrant&) = delete;
+  Entrant(Entrant&&) = delete;
+  Entrant& operator=(Entrant&&) = delete;
+  virtual ~Entrant() = default;
 
   virtual bool finished() const = 0;
   /// Works until it has finished, or until soon after `pause`.
   virtual void advance(Control& control, Deadline pause) = 0;
-
-  virtual void save(Writer& out) const = 0;
-  /// For a new job.
-  virtual void load(Reader& in, Control& control) = 0;
+  /// Whether it has found that it cannot win a race.
+  virtual bool hopeless() const { return false; }
 
   /// Writes a piece of the work; false if all of it is lent or done.
   virtual bool lend(const Loan& loan, Writer& piece, Control& control) = 0;
-  /// Works on a piece for some seconds, and writes the results and the tasks left. The job must be
-  /// new, or have done nothing else. Earlier pieces leave only what all tasks share.
+  /// Works on a piece for some seconds, and writes the results and the tasks left. It must be new,
+  /// or have done nothing else. Earlier pieces leave only what all tasks share.
   virtual void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) = 0;
   virtual void take_back(uint64_t loan, Reader& outcome, Control& control) = 0;
+};
+
+/// An entrant that can stand alone, and be saved. Results leave it as they are found, and are no
+/// part of what it saves.
+class Job : public Entrant {
+ public:
+  virtual void save(Writer& out) const = 0;
+  /// For a new job.
+  virtual void load(Reader& in, Control& control) = 0;
   /// Goes on without a piece that ran out of memory; false if it cannot.
-  virtual bool abandon(uint64_t loan) = 0;
+  virtual bool abandon(uint64_t /*loan*/) { return false; }
 };
 
 }  // namespace orthofrac

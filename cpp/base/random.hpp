@@ -5,6 +5,7 @@
 namespace orthofrac {
 
 __extension__ using Uint128 = unsigned __int128;
+__extension__ using Int128 = __int128;
 
 /// A bijection of 64-bit words that scatters their bits (the SplitMix64 finaliser).
 constexpr uint64_t scramble(uint64_t x) {

@@ -46,12 +46,27 @@ void negate(T* vector, size_t length) {
 }
 
 /// Divides by the greatest common divisor; false if that is 1.
-inline bool make_primitive(std::span<int64_t> vector) {
-  int64_t divisor = 0;
-  for (size_t j = 0; j < vector.size() && divisor != 1; ++j) divisor = std::gcd(divisor, vector[j]);
+template <class Z>
+bool make_primitive(Z* vector, size_t length) {
+  Z divisor = 0;
+  for (size_t j = 0; j < length && divisor != 1; ++j) {
+    if (vector[j] != 0) divisor = greatest_common_divisor(vector[j], divisor);
+  }
   if (divisor <= 1) return false;
-  for (int64_t& entry : vector) entry /= divisor;
+  for (size_t j = 0; j < length; ++j) vector[j] = vector[j] / divisor;
   return true;
+}
+
+inline bool make_primitive(std::span<int64_t> vector) {
+  return make_primitive(vector.data(), vector.size());
+}
+
+/// Or Overflow.
+template <class Z, class T>
+Z inner_product(const Z* a, const T* b, size_t length) {
+  Z sum = 0;
+  for (size_t j = 0; j < length; ++j) sum = add_product(sum, a[j], Z{b[j]});
+  return sum;
 }
 
 /// Throws Overflow if the difference cannot be stored. `result` may be `a`.

@@ -62,6 +62,12 @@ auto released(py::handle caller, Compute compute) {
   return unlocked([&] { return compute(control); });
 }
 
+template <class Race, class Number>
+std::optional<Number> winner_of(const Race& race) {
+  const std::optional<size_t> winner = race.winner();
+  return winner ? std::optional(static_cast<Number>(*winner)) : std::nullopt;
+}
+
 void bind_control(py::module_& module);
 void bind_jobs(py::module_& module);
 void bind_factorial(py::module_& module);

@@ -7,11 +7,13 @@
 namespace orthofrac::bindings {
 namespace {
 
-System make_system(const Array& equations, const Array& upper, size_t counted, int64_t max_degree) {
+System make_system(const Array& equations, const Array& upper, size_t counted, int64_t max_degree,
+                   const std::optional<Array>& lattice) {
   return {.equations = to_matrix(equations),
           .upper = to_vector(upper),
           .counted = counted,
-          .max_degree = max_degree};
+          .max_degree = max_degree,
+          .lattice = lattice ? std::optional(to_matrix(*lattice)) : std::nullopt};
 }
 
 SortedRows by_4ti2(const System& system, const std::optional<Partitions>& structure,
@@ -36,19 +38,19 @@ py::tuple result_of(const System& system, py::handle caller, Compute compute) {
   return py::make_tuple(rows, sizes, basis.complete);
 }
 
-py::tuple solve_race(Race& race, py::handle caller) {
+py::tuple solve_race(HilbertRace& race, py::handle caller) {
   return result_of(race.system(), caller,
                    [&](Control& control) { return hilbert_basis(race, control); });
 }
 
-py::tuple conclude_race(Race& race, const Array& array, bool complete, py::handle caller) {
+py::tuple conclude_race(HilbertRace& race, const Array& array, bool complete, py::handle caller) {
   IntMatrix found = to_matrix(array);
   return result_of(race.system(), caller, [&](Control& control) {
     return conclude(race, std::move(found), complete, control);
   });
 }
 
-void prepare_race(Race& race, py::handle caller) {
+void prepare_race(HilbertRace& race, py::handle caller) {
   released(caller, [&](Control& control) { race.prepare(control); });
 }
 
@@ -61,29 +63,32 @@ py::tuple hilbert_by_4ti2(const System& system, const std::optional<Partitions>&
 }  // namespace
 
 void bind_hilbert(py::module_& module) {
-  py::enum_<Entrant>(module, "Entrant")
+  py::enum_<HilbertEntrant>(module, "Entrant")
       .value("completion", kCompletion)
       .value("sweep", kSweep)
       .value("descent", kDescent)
-      .value("deep_descent", kDeepDescent);
+      .value("deep_descent", kDeepDescent)
+      .value("primal", kPrimal);
 
   py::class_<System>(module, "System")
-      .def(py::init(&make_system), "equations"_a, "upper"_a, "counted"_a, "max_degree"_a);
+      .def(py::init(&make_system), "equations"_a, "upper"_a, "counted"_a, "max_degree"_a,
+           "lattice"_a = py::none());
   py::class_<Partitions>(module, "Partitions")
       .def(py::init([](const Array& classes, IntVector kinds) {
              return Partitions{.classes = to_matrix(classes), .kinds = std::move(kinds)};
            }),
            "classes"_a, "kinds"_a);
   py::class_<Lineup>(module, "Lineup")
-      .def(py::init<std::optional<Entrant>, size_t>(), "only"_a, "enough_known"_a);
-  py::class_<Race, Job>(module, "Race")
+      .def(py::init<std::optional<HilbertEntrant>, size_t>(), "only"_a, "enough_known"_a);
+  py::class_<HilbertRace, Job>(module, "Race")
       .def(py::init<System, std::optional<Partitions>, Lineup>(), "system"_a, "structure"_a,
            "lineup"_a)
       .def("solve", solve_race, "control"_a)
       .def("prepare", prepare_race, "control"_a)
-      .def("take_results", [](Race& race) { return std::vector{to_array(race.take_results())}; })
+      .def("take_results",
+           [](HilbertRace& race) { return std::vector{to_array(race.take_results())}; })
       .def("conclude", conclude_race, "found"_a, "complete"_a, "control"_a)
-      .def("winner", &Race::winner);
+      .def("winner", winner_of<HilbertRace, HilbertEntrant>);
   module.def("hilbert_by_4ti2", hilbert_by_4ti2, "system"_a, "structure"_a, "worker"_a,
              "control"_a);
 }

@@ -33,6 +33,13 @@ void bind_lattice(py::module_& module) {
   py::class_<Shadow>(module, "Shadow")
       .def(py::init(&make_shadow), "rows"_a, "generate"_a, "kept"_a, "control"_a)
       .def("basis", [](const Shadow& shadow) { return to_array(shadow.basis()); })
+      .def(
+          "short_basis",
+          [](const Shadow& shadow, py::handle caller) {
+            return to_array(
+                released(caller, [&](Control& control) { return shadow.short_basis(control); }));
+          },
+          "control"_a)
       .def("hidden", [](const Shadow& shadow) { return to_array(shadow.hidden()); })
       .def("lifted", lifted, "vectors"_a, "control"_a)
       .def("conditions", conditions, "control"_a);

@@ -3,7 +3,7 @@
 #include "bindings/convert.hpp"
 #include "fourti2/engine.hpp"
 #include "hilbert/race.hpp"
-#include "markov/race.hpp"
+#include "markov/direct_sum.hpp"
 #include "markov/ray.hpp"
 #include "markov/spanning.hpp"
 #include "markov/usable.hpp"
@@ -22,7 +22,7 @@ MoveSystem make_move_system(const Array& rows, bool generate, IntVector targets,
 
 std::unique_ptr<MarkovRace> make_markov_race(const MoveSystem& system,
                                              const std::optional<Group>& group,
-                                             std::optional<MarkovRace::Entrant> only,
+                                             std::optional<MarkovRace::Number> only,
                                              py::handle caller) {
   return released(caller, [&](Control& control) {
     return std::make_unique<MarkovRace>(system, group, only, control);
@@ -34,7 +34,15 @@ Group group_of(const System& system, const Partitions& structure, py::handle cal
                   [&](Control& control) { return structure_group(system, structure, control); });
 }
 
-Array race_moves(MarkovRace& race, py::handle caller) {
+std::unique_ptr<MarkovSum> make_markov_sum(const MoveSystem& system, std::optional<int64_t> degree,
+                                           py::handle caller) {
+  return released(caller, [&](Control& control) {
+    return std::make_unique<MarkovSum>(system, degree, control);
+  });
+}
+
+template <class Finished>
+Array race_moves(Finished& race, py::handle caller) {
   return to_array(released(caller, [&](Control& control) { return race.moves(control); }));
 }
 
@@ -66,7 +74,7 @@ Array usable(const Array& candidates, const Array& array, const IntVector& targe
 }  // namespace
 
 void bind_markov(py::module_& module) {
-  py::enum_<MarkovRace::Entrant>(module, "MarkovEntrant")
+  py::enum_<MarkovRace::Number>(module, "MarkovEntrant")
       .value("growth", MarkovRace::kGrowth)
       .value("lifting", MarkovRace::kLifting);
   py::class_<Group>(module, "Group")
@@ -79,9 +87,13 @@ void bind_markov(py::module_& module) {
       .def(py::init(&make_markov_race), "system"_a, "group"_a, "only"_a, "control"_a)
       .def("take_results", [](MarkovRace&) { return py::list(); })
       .def("end_at", &MarkovRace::end_at, "degree"_a)
-      .def("moves", race_moves, "control"_a)
+      .def("moves", race_moves<MarkovRace>, "control"_a)
       .def("orbits", race_orbits, "control"_a)
-      .def("winner", &MarkovRace::winner);
+      .def("winner", winner_of<MarkovRace, MarkovRace::Number>);
+  py::class_<MarkovSum, Job>(module, "MarkovSum")
+      .def(py::init(&make_markov_sum), "system"_a, "degree"_a, "control"_a)
+      .def("take_results", [](MarkovSum&) { return py::list(); })
+      .def("moves", race_moves<MarkovSum>, "control"_a);
   module.def("markov_by_4ti2", markov_by_4ti2, "equations"_a, "worker"_a, "control"_a);
   module.def("usable_moves", usable, "moves"_a, "equations"_a, "targets"_a, "most"_a, "control"_a);
   module.def(

@@ -25,12 +25,26 @@ Slicing make_slicing(const Structure& structure, const std::vector<std::vector<P
 
 std::unique_ptr<CountRace> make_count_race(const Request& request, bool level_sets, bool classes,
                                            const std::optional<Slicing>& slicing, bool listed,
-                                           py::handle caller) {
+                                           const std::optional<Array>& equations) {
+  CountRace::Entrants entrants{.classes = classes,
+                               .slicing = slicing,
+                               .most_listed = listed ? StateGroup::kMostListed : 1,
+                               .equations = std::nullopt};
+  if (equations) entrants.equations = to_matrix(*equations);
+  return std::make_unique<CountRace>(request, ClassOptions{0, level_sets}, std::move(entrants));
+}
+
+std::unique_ptr<Series> make_series(const Array& array, py::handle caller) {
+  const IntMatrix equations = to_matrix(array);
   return released(caller, [&](Control& control) {
-    return std::make_unique<CountRace>(
-        request, ClassOptions{0, level_sets},
-        CountRace::Entrants{classes, slicing, listed ? StateGroup::kMostListed : 1}, control);
+    return std::make_unique<Series>(equations, std::nullopt, control);
   });
+}
+
+py::list series_counts(const Series& series) {
+  py::list counts;
+  for (const BigInt& count : series.counts()) counts.append(to_int(count));
+  return counts;
 }
 
 std::unique_ptr<SliceCount> make_slice_count(const Slicing& slicing, bool listed,
@@ -51,11 +65,21 @@ void bind_slices(py::module_& module) {
   py::class_<Slicing>(module, "Slicing")
       .def(py::init(&make_slicing), "structure"_a, "tuples"_a, "totals"_a, "own"_a, "own_targets"_a,
            "kinds"_a, "kind_of_level"_a, "runs"_a);
+  py::class_<Series, Job>(module, "Series")
+      .def(py::init(&make_series), "equations"_a, "control"_a)
+      .def("take_results", [](const Series&) { return py::list(); })
+      .def("step", &Series::step)
+      .def("poles", &Series::poles)
+      .def("counts", series_counts);
+  py::enum_<CountRace::Number>(module, "CountEntrant")
+      .value("classes", CountRace::kClasses)
+      .value("slices", CountRace::kSlices)
+      .value("series", CountRace::kSeries);
   py::class_<CountRace, Job>(module, "CountRace")
       .def(py::init(&make_count_race), "request"_a, "level_sets"_a, "classes"_a, "slicing"_a,
-           "listed"_a, "control"_a)
+           "listed"_a, "equations"_a)
       .def("take_results", [](const CountRace&) { return py::list(); })
-      .def("by_slices", &CountRace::by_slices)
+      .def("winner", winner_of<CountRace, CountRace::Number>)
       .def("count", [](const CountRace& race) { return to_int(race.count()); });
   py::class_<SliceCount>(module, "SliceCount")
       .def(

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <ranges>
 
+#include "base/columns.hpp"
 #include "base/disjoint_sets.hpp"
 #include "base/hash_index.hpp"
 #include "classes/extension.hpp"
@@ -142,7 +143,7 @@ class TightSearch {
         work_(budget > 0 ? static_cast<int64_t>(budget) * ClassOptions::kWorkPerStep : kUnbounded) {
     for (size_t k = 1; k <= factors_; ++k) {
       forms_.emplace_back(request.structure.stage(k, false),
-                          k < factors_ ? leading(k) : request.columns, control);
+                          k < factors_ ? leading_columns(k) : request.columns, control);
     }
   }
 
@@ -150,7 +151,7 @@ class TightSearch {
   bool search_from(size_t head) {
     Request start = request_;
     start.structure = forms_[head - 1].structure();
-    start.columns = leading(head);
+    start.columns = leading_columns(head);
     start.max_replicates = kUnbounded;
     std::vector<std::pair<BigInt, Fraction>> heads;
     const auto keep = [&](const Fraction& design, const BigInt& order, size_t) {
@@ -176,12 +177,6 @@ class TightSearch {
     BigInt order;
     FactorList members;
   };
-
-  static std::vector<size_t> leading(size_t count) {
-    std::vector<size_t> columns(count);
-    std::iota(columns.begin(), columns.end(), size_t{0});
-    return columns;
-  }
 
   void spend(size_t work) {
     control_.check();

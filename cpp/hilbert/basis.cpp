@@ -65,7 +65,7 @@ SortedRows expanded(const Matrix<T>& rows, const Group& group, const System& sys
 }
 
 /// The result for some elements of each orbit, or with `partial` for whatever was found.
-SortedRows finish(const Race& race, const IntMatrix& found, bool partial, Control& control) {
+SortedRows finish(const HilbertRace& race, const IntMatrix& found, bool partial, Control& control) {
   const System& system = race.system();
   return narrowed(found, [&](auto rows) {
     // Time may have run out before the group was known. Nothing had been found then.
@@ -80,7 +80,7 @@ SortedRows finish(const Race& race, const IntMatrix& found, bool partial, Contro
 
 }  // namespace
 
-SortedRows conclude(Race& race, IntMatrix found, bool complete, Control& control) {
+SortedRows conclude(HilbertRace& race, IntMatrix found, bool complete, Control& control) {
   IntMatrix rest = race.take_rest();
   found.take(rest);
   SortedRows basis;
@@ -92,7 +92,7 @@ SortedRows conclude(Race& race, IntMatrix found, bool complete, Control& control
   return basis;
 }
 
-SortedRows hilbert_basis(Race& race, Control& control) {
+SortedRows hilbert_basis(HilbertRace& race, Control& control) {
   const bool complete = within_limits([&] { race.solve(control); });
   return conclude(race, {0, race.system().columns()}, complete, control);
 }

@@ -2,13 +2,37 @@
 
 #include <numeric>
 
+#include "base/columns.hpp"
 #include "lattice/kernel.hpp"
+#include "lattice/reduction.hpp"
 
 namespace orthofrac {
+namespace {
+
+IntMatrix machine_basis(const System& system, Control& control) {
+  try {
+    if (!system.lattice) return kernel<int64_t>(system.equations, system.upper, control);
+  } catch (const Overflow&) {
+    control.check();
+  }
+  const Matrix<BigInt> basis = solution_lattice(system, control);
+  return stored<int64_t>(shortened(basis, basis.rows(), leading_columns(basis.columns()), control));
+}
+
+}  // namespace
+
+Matrix<BigInt> solution_lattice(const System& system, Control& control) {
+  if (!system.lattice) return kernel<BigInt>(system.equations, system.upper, control);
+  Matrix<BigInt> basis = converted<BigInt>(*system.lattice);
+  for (size_t j = 0; j < system.columns(); ++j) {
+    if (system.upper[j] == 0) split_off(basis, j);
+  }
+  return basis;
+}
 
 Cone::Cone(System given, Control& control)
     : system(std::move(given)),
-      basis(kernel<int64_t>(system.equations, system.upper, control)),
+      basis(machine_basis(system, control)),
       per_step(columns(), -1),
       max_degree(system.max_degree) {
   IntVector steps(basis.rows());

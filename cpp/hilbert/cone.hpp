@@ -5,6 +5,9 @@
 
 namespace orthofrac {
 
+/// A basis of the system's integer solutions that are 0 where its bounds are.
+Matrix<BigInt> solution_lattice(const System& system, Control& control);
+
 /// A system together with a basis of its lattice, in machine integers.
 struct Cone {
   Cone(System given, Control& control);

@@ -2,6 +2,8 @@
 
 #include "hilbert/completion.hpp"
 #include "hilbert/descent.hpp"
+#include "hilbert/primal.hpp"
+#include "hilbert/strategy_entrant.hpp"
 #include "hilbert/sweep.hpp"
 #include "hilbert/unimodular.hpp"
 #include "lattice/kernel.hpp"
@@ -22,6 +24,16 @@ constexpr double kDeepGain = 12;
 constexpr double kFacesStart = 0.2;
 /// Where all elements have the least degree, the sweep has little to do.
 constexpr double kSplitGain = 20;
+/// The primal strategy keeps pace for this many seconds while it finds the rays.
+constexpr double kRaysEven = 0.004;
+/// Then the others get this part of its forecast, and it has the time to itself for some forecasts.
+/// They get less where the equations are many and the symmetries few.
+constexpr double kPartBeforePrimal = 0.5;
+constexpr double kSmallPartBeforePrimal = 1.0 / 32;
+constexpr size_t kManyEquations = 7;
+constexpr double kForecastsAlone = 40;
+/// Otherwise it gets this part of the time.
+constexpr double kLeastPrimalPart = 1.0 / 16;
 /// Listing the orbits needs no digested elements, so solve() digests them only to save memory.
 constexpr size_t kMostRawEntries = size_t{1} << 22;
 
@@ -35,14 +47,15 @@ Group structure_group(const System& system, const Partitions& structure, Control
   return lattice_group(system.equations, basis, colours, structure, control);
 }
 
-Race::Race(System system, std::optional<Partitions> structure, Lineup lineup)
-    : system_(std::move(system)),
+HilbertRace::HilbertRace(System system, std::optional<Partitions> structure, Lineup lineup)
+    : Race(kEntrants),
+      system_(std::move(system)),
       structure_(std::move(structure)),
       lineup_(lineup),
       group_(system_.columns()),
       harvest_(system_.columns()) {}
 
-void Race::find_group(Use use, Control& control) {
+void HilbertRace::find_group(Use use, Control& control) {
   const size_t n = system_.columns();
   IntVector colours = system_.upper;
   // Exchanging columns that the degree determines would enlarge the group and move no solution.
@@ -59,41 +72,58 @@ void Race::find_group(Use use, Control& control) {
   }
 }
 
-void Race::start_completion(Control& control) {
-  standings_ = {};
-  cone_.reset();
+template <class Make>
+void HilbertRace::enter_strategy(HilbertEntrant number, double share, Make make) {
+  if (!admits(number)) return;
+  shares_[number] = share;
+  const auto entrant = [this, make](Control& control) {
+    return std::make_unique<StrategyEntrant>(make(control), harvest_, group_);
+  };
+  enter(number, entrant, number == kPrimal);
+}
+
+Strategy* HilbertRace::strategy(size_t number) const {
+  const auto* entrant = dynamic_cast<const StrategyEntrant*>(standing(number).entrant.get());
+  return entrant == nullptr ? nullptr : &entrant->strategy();
+}
+
+void HilbertRace::find_cone(Control& control) {
+  enter_strategy(kCompletion, 1, [this](Control& own) {
+    if (cone_) return make_completion(cone_->basis, system_, own);
+    return make_completion(solution_lattice(system_, own), system_, own);
+  });
   try {
     cone_ = std::make_unique<Cone>(system_, control);
-    standings_[kCompletion].strategy = make_completion(cone_->basis, system_, control);
   } catch (const Overflow&) {
-    const Matrix<BigInt> basis = kernel<BigInt>(system_.equations, system_.upper, control);
-    standings_[kCompletion].strategy = make_completion(basis, system_, control);
+    cone_.reset();
   }
+  enter_strategy(kPrimal, 1, [this](Control&) { return std::make_unique<Primal>(*cone_, group_); });
+  standing(kPrimal).in &= cone_ && cone_->basis.rows() > 0;
 }
 
 /// A column that is zero on every non-negative solution only widens the completion's early cones.
-void Race::drop_idle_columns(Control& control) {
+void HilbertRace::drop_idle_columns(Control& control) {
   if (system_.columns() > Tableau::kMostColumns) return;
   std::vector<uint8_t> used(system_.columns());
   for (size_t j = 0; j < used.size(); ++j) used[j] = system_.upper[j] == 0 ? 1 : 0;
   Tableau(cone_->basis, system_.counted, kUnbounded, control.kernels()).mark_movable(used);
   if (std::ranges::count(used, 0) == 0) return;
   for (size_t j = 0; j < used.size(); ++j) system_.upper[j] *= used[j];
-  start_completion(control);
+  find_cone(control);
 }
 
-void Race::start(Control& control) {
-  start_completion(control);
+void HilbertRace::start(Control& control) {
+  find_cone(control);
   if (structure_) group_ = structure_group(system_, *structure_, control);
 }
 
-void Race::enter_others(Use use, Control& control) {
+void HilbertRace::enter_others(Use use, Control& control) {
   if (cone_) drop_idle_columns(control);
   if (cone_ && lineup_.only != kCompletion) enter_searches(use, control);
   if (by_turn().empty()) throw std::domain_error("that strategy does not apply to this system");
 }
 
-void Race::enter_searches(Use use, Control& control) {
+void HilbertRace::enter_searches(Use use, Control& control) {
   // A sweep that was saved without this rule may be past the least degree, and keeps its bound.
   const bool splits = splits_into_least_degree(*cone_, control);
   const bool unbounded = splits && !Sweep::applies(*cone_, cone_->max_degree);
@@ -106,103 +136,72 @@ void Race::enter_searches(Use use, Control& control) {
   const bool descents = Descent::applies(*cone_);
   if (!structure_ && (sweep || descents)) find_group(use, control);
   const double share = group_.order() >= kLargeGroup ? 12 : 1;
-  const auto descent = [&](Descent::Depth depth) {
-    return Standing{std::make_unique<Descent>(*cone_, group_, depth, lineup_.enough_known), share};
+  const auto descent = [this](Descent::Depth depth) {
+    return [this, depth](Control&) {
+      return std::make_unique<Descent>(*cone_, group_, depth, lineup_.enough_known);
+    };
   };
   if (sweep) {
-    auto own = std::make_unique<Sweep>(*cone_, group_, system_.upper, degree, degree / 2);
-    if (splits) own->end_with(cone_->degree_step);
-    standings_[kSweep] = {std::move(own), splits ? kSplitGain * share : share};
+    enter_strategy(kSweep, splits ? kSplitGain * share : share, [this, degree, splits](Control&) {
+      auto own = std::make_unique<Sweep>(*cone_, group_, system_.upper, degree, degree / 2);
+      if (splits) own->end_with(cone_->degree_step);
+      return own;
+    });
   }
-  if (descents && admits(kDescent) && (!sweep || unbounded || !zero_one)) {
-    standings_[kDescent] = descent(Descent::Depth::kFaces);
-  }
-  if (descents && admits(kDeepDescent)) standings_[kDeepDescent] = descent(Descent::Depth::kCells);
+  if (descents && (!sweep || unbounded || !zero_one))
+    enter_strategy(kDescent, share, descent(Descent::Depth::kFaces));
+  if (descents) enter_strategy(kDeepDescent, share, descent(Descent::Depth::kCells));
 }
 
-/// The entrant with the least of this is next. The deep descent wins nearly all long races, so it
-/// gains on the others.
-double Race::turn_of(size_t entrant) const {
-  const double share = standings_[entrant].share;
-  double spent = standings_[entrant].spent;
-  for (const auto& [number, borrowed] : loans_) spent += borrowed == entrant ? last_piece_ : 0;
-  if (entrant == kDescent) spent += kFacesStart;
-  if (entrant == kDeepDescent)
-    spent = std::min(spent, kDeepEven + ((spent - kDeepEven) / kDeepGain));
-  return spent / share;
+/// The deep descent wins nearly all long races, so it gains on the others.
+double HilbertRace::claim(size_t number) const {
+  if (number == kPrimal) return primal_claim();
+  double seconds = spent(number);
+  if (number == kDescent) seconds += kFacesStart;
+  if (number == kDeepDescent)
+    seconds = std::min(seconds, kDeepEven + ((seconds - kDeepEven) / kDeepGain));
+  return seconds / shares_[number];
 }
 
-/// The entrants that are still in; the one that has had least of its share comes first, and on a
-/// tie a latecomer.
-std::vector<size_t> Race::by_turn() const {
-  std::vector<size_t> entrants;
-  for (size_t entrant = kEntrants; entrant-- > 0;) {
-    if (standings_[entrant].strategy && admits(entrant)) entrants.push_back(entrant);
-  }
-  std::ranges::stable_sort(entrants, {}, [&](size_t entrant) { return turn_of(entrant); });
-  return entrants;
+/// It goes before all the others once they have had their time together, and until then after them.
+double HilbertRace::primal_claim() const {
+  double others = 0;
+  for (size_t number = 0; number < kPrimal; ++number) others += spent(number);
+  const double own = spent(kPrimal);
+  const double forecast = strategy(kPrimal) == nullptr ? kForever : strategy(kPrimal)->forecast();
+  double due = (own + turn_seconds(kPrimal)) / kLeastPrimalPart;
+  const bool symmetric = group_.order() >= kLargeGroup;
+  if (!symmetric) due = std::max(own, (own - kRaysEven) / (4 * kLeastPrimalPart));
+  const bool suits =
+      !symmetric && cone_ && cone_->columns() >= cone_->basis.rows() + kManyEquations;
+  const double part = suits ? kSmallPartBeforePrimal : kPartBeforePrimal;
+  if (own < kForecastsAlone * forecast) due = std::min(due, part * forecast);
+  return others >= due ? -1 : kForever;
 }
 
-/// False if it is the last entrant, which stays.
-bool Race::drop(size_t entrant) {
-  if (standings_[entrant].strategy && by_turn().size() == 1) return false;
-  standings_[entrant].strategy.reset();
-  return true;
-}
-
-/// Gathers what an entrant has found, and takes it on to a stage that has tasks, or to its win.
-void Race::end_stages(size_t entrant, Control& control) {
-  Strategy& strategy = *standings_[entrant].strategy;
-  strategy.take_found(harvest_.raw());
-  try {
-    while (strategy.idle() && !won_) {
-      won_ = !strategy.proceed(control);
-      if (strategy.hopeless() && drop(entrant)) return;
-    }
-  } catch (const TooLarge&) {
-    if (!drop(entrant)) throw;
-  }
-  if (!won_) return;
-  winner_ = static_cast<Entrant>(entrant);
-  standings_ = {};
-}
-
-void Race::take_turn(size_t entrant, Deadline pause, Control& control) {
-  const Deadline start = control.check();
-  try {
-    do {
-      standings_[entrant].strategy->work(control, pause);
-      end_stages(entrant, control);
-    } while (standings_[entrant].strategy && control.check() < pause);
-  } catch (const TooLarge&) {
-    if (!drop(entrant)) throw;
-  }
-  standings_[entrant].spent += seconds_since(start);
-}
-
-void Race::take_next_turn(Control& control, Deadline pause) {
-  const size_t entrant = by_turn()[0];
-  const double slice = std::clamp(standings_[entrant].spent / 2, 4 * kFirstSlice, kLongestSlice);
-  take_turn(entrant, std::min(pause, after(slice)), control);
+bool HilbertRace::may_fill_in(size_t number, size_t waiting) const {
+  return number != kPrimal && (waiting == kPrimal || number > waiting);
 }
 
 /// The others enter unless the completion wins at once. They may do with less memory than it.
-void Race::give_head_start(Control& control) {
+void HilbertRace::give_head_start(Control& control) {
   const bool few = cone_ && cone_->columns() - cone_->basis.rows() <= kFewEquations;
   try {
-    if (!lineup_.only) take_turn(kCompletion, after(few ? kHeadStart : kFirstSlice), control);
+    const Deadline end = after(few ? kHeadStart : kFirstSlice);
+    if (!lineup_.only) take_turn(kCompletion, control, after(kFirstSlice));
+    while (!lineup_.only && !over() && control.check() < end) take_next_turn(control, end);
   } catch (const OutOfMemory&) {
     enter_others(Use::kOneCall, control);
-    if (!drop(kCompletion)) throw;
+    if (!drop(kCompletion) || !drop(kPrimal)) throw;
     return;
   }
-  if (!won_) enter_others(Use::kOneCall, control);
+  if (!over()) enter_others(Use::kOneCall, control);
 }
 
-void Race::solve(Control& control) {
+void HilbertRace::solve(Control& control) {
   start(control);
   give_head_start(control);
-  while (!won_) {
+  while (!over()) {
     if (harvest_.raw().entries().size() > kMostRawEntries) {
       harvest_.digest(group_, control, Deadline::max());
     }
@@ -210,14 +209,66 @@ void Race::solve(Control& control) {
   }
 }
 
-IntMatrix Race::take_rest() {
+IntMatrix HilbertRace::take_rest() {
   IntMatrix all = harvest_.take_representatives();
   all.take(harvest_.raw());
-  for (const size_t entrant : by_turn()) {
-    standings_[entrant].strategy->take_found(all);
-    standings_[entrant].strategy->peek(all);
+  for (const size_t number : by_turn()) {
+    if (strategy(number) == nullptr) continue;
+    strategy(number)->take_found(all);
+    strategy(number)->peek(all);
   }
   return all;
+}
+
+void HilbertRace::prepare(Control& control) {
+  start(control);
+  enter_others(Use::kJob, control);
+}
+
+void HilbertRace::advance(Control& control, Deadline pause) {
+  do {
+    if (harvest_.digested() && !over()) take_next_turn(control, pause);
+    harvest_.digest(group_, control, pause);
+  } while (!finished() && control.check() < pause);
+}
+
+/// No entrant is saved once one has won; so before the first turn, one must be made for it.
+void HilbertRace::save(Writer& out) const {
+  std::vector<size_t> numbers = by_turn();
+  std::unique_ptr<Entrant> fresh;
+  if (std::ranges::none_of(numbers, [&](size_t number) { return strategy(number) != nullptr; })) {
+    Control control;
+    numbers.resize(std::min<size_t>(numbers.size(), 1));
+    if (!numbers.empty()) fresh = standing(numbers[0]).make(control);
+  } else {
+    std::erase_if(numbers, [&](size_t number) { return strategy(number) == nullptr; });
+  }
+  out.put(harvest_.raw(), numbers.size());
+  for (const size_t number : numbers) {
+    out.put(number, microseconds(standing(number).spent));
+    (fresh ? dynamic_cast<StrategyEntrant&>(*fresh).strategy() : *strategy(number))
+        .write(out, kNoLoan);
+  }
+}
+
+void HilbertRace::load(Reader& in, Control& control) {
+  harvest_.raw() = in.matrix<int64_t>(system_.columns());
+  const size_t count = in.below(kEntrants + 1);
+  if (count == 0) end(std::nullopt);
+  double turn = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const size_t number = in.below(kEntrants);
+    Standing& own = standing(number);
+    Reader::require(own.in && !own.entrant);
+    own.spent = read_seconds(in);
+    own.entrant = own.make(control);
+    strategy(number)->read(in, kNoLoan, control);
+    if (number != kPrimal) turn = std::max(turn, claim(number));
+  }
+  // An entrant that was out starts again, as there may be more memory now, but without a claim.
+  for (size_t number = 0; number < kPrimal; ++number) {
+    if (!standing(number).entrant) standing(number).spent = turn * shares_[number];
+  }
 }
 
 }  // namespace orthofrac

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "base/job.hpp"
+#include "base/race.hpp"
 #include "hilbert/cone.hpp"
 #include "hilbert/harvest.hpp"
 #include "hilbert/strategy.hpp"
@@ -12,13 +12,12 @@
 namespace orthofrac {
 
 /// The strategies. Checkpoints hold these numbers.
-enum Entrant : uint8_t { kCompletion, kSweep, kDescent, kDeepDescent };
-inline constexpr size_t kEntrants = 4;
+enum HilbertEntrant : uint8_t { kCompletion, kSweep, kDescent, kDeepDescent, kPrimal };
 
 /// Who takes part in a race. Anything but the default is for testing a strategy alone.
 struct Lineup {
   /// No other gets a turn. If it does not apply to the system, the race throws std::domain_error.
-  std::optional<Entrant> only;
+  std::optional<HilbertEntrant> only;
   /// As for a Descent.
   size_t enough_known = SIZE_MAX;
 };
@@ -26,32 +25,25 @@ struct Lineup {
 /// The permutations of the columns that keep the equations, the bounds and `structure`.
 Group structure_group(const System& system, const Partitions& structure, Control& control);
 
-/// Lets the strategies that apply to a system take turns, in growing slices of time, until one
-/// finishes. Nothing known in advance tells which is fastest, and they differ by orders of
-/// magnitude. The basis is unique, so the winner does not show in the result.
-class Race final : public Job {
+/// The race of the strategies that apply to a system. The basis is unique, so the winner does not
+/// show in the result.
+class HilbertRace final : public Race {
  public:
   /// With `structure`, the group is the one that keeps it. Without, it is the largest that keeps
   /// the system.
-  Race(System system, std::optional<Partitions> structure, Lineup lineup);
+  HilbertRace(System system, std::optional<Partitions> structure, Lineup lineup);
 
-  /// The whole computation in one call. The largest group is only looked for if a brief completion
-  /// does not finish.
+  /// The whole computation in one call. The largest group is only looked for if a brief start does
+  /// not finish.
   void solve(Control& control);
   /// In place of solve(), before it is used as a Job.
   void prepare(Control& control);
 
-  bool finished() const override { return won_ && harvest_.digested(); }
+  bool finished() const override { return over() && harvest_.digested(); }
   void advance(Control& control, Deadline pause) override;
   void save(Writer& out) const override;
   void load(Reader& in, Control& control) override;
-  bool lend(const Loan& loan, Writer& piece, Control& control) override;
-  void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) override;
-  void take_back(uint64_t loan, Reader& outcome, Control& control) override;
-  bool abandon(uint64_t loan) override;
 
-  /// None until one has won, or if that was before the race was saved.
-  std::optional<Entrant> winner() const { return winner_; }
   const System& system() const { return system_; }
   bool has_structure() const { return structure_.has_value(); }
   const Group& group() const { return group_; }
@@ -61,44 +53,34 @@ class Race final : public Job {
   IntMatrix take_rest();
 
  private:
-  static constexpr double kLongestSlice = 0.25;  // seconds
-
+  static constexpr size_t kEntrants = 5;
   enum class Use : uint8_t { kOneCall, kJob };
-  struct Standing {
-    std::unique_ptr<Strategy> strategy;  // null if it is out
-    double share = 1;
-    double spent = 0;  // seconds
-  };
 
+  double claim(size_t number) const override;
+  double primal_claim() const;
+  bool may_fill_in(size_t number, size_t waiting) const override;
+  void tidy(Control& control) override { harvest_.digest(group_, control, Deadline::max()); }
+
+  template <class Make>
+  void enter_strategy(HilbertEntrant number, double share, Make make);
+  /// Null before its first turn, and once it is out.
+  Strategy* strategy(size_t number) const;
   void start(Control& control);
-  void start_completion(Control& control);
+  void find_cone(Control& control);
   void drop_idle_columns(Control& control);
   void find_group(Use use, Control& control);
   void enter_others(Use use, Control& control);
   void enter_searches(Use use, Control& control);
-  bool admits(size_t entrant) const {
-    return lineup_.only.value_or(static_cast<Entrant>(entrant)) == entrant;
-  }
-  double turn_of(size_t entrant) const;
-  std::vector<size_t> by_turn() const;
-  void take_turn(size_t entrant, Deadline pause, Control& control);
-  void take_next_turn(Control& control, Deadline pause);
+  bool admits(HilbertEntrant number) const { return lineup_.only.value_or(number) == number; }
   void give_head_start(Control& control);
-  void end_stages(size_t entrant, Control& control);
-  bool drop(size_t entrant);
-  size_t read_entrant(Reader& in) const;
 
   System system_;
   std::optional<Partitions> structure_;
   Lineup lineup_;
   std::unique_ptr<Cone> cone_;  // null if the lattice outgrows machine integers
   Group group_;
-  std::array<Standing, kEntrants> standings_;
-  std::map<uint64_t, size_t> loans_;  // the entrant of each
-  double last_piece_ = 0;             // seconds; as much is expected of each loan
+  std::array<double, kEntrants> shares_{};
   Harvest harvest_;
-  bool won_ = false;
-  std::optional<Entrant> winner_;
 };
 
 }  // namespace orthofrac

@@ -24,6 +24,8 @@ class Strategy {
   virtual bool proceed(Control& control) = 0;
   /// Whether it has found that it cannot beat a plain completion.
   virtual bool hopeless() const { return false; }
+  /// The seconds that it is likely to take in all, on one thread, if it can tell.
+  virtual double forecast() const { return kForever; }
 
   /// Moves to `elements` the elements of the basis found since the last call, possibly repeated. At
   /// the end, every orbit has had one among them.

@@ -12,6 +12,7 @@ constexpr int64_t kMostCoefficient = 1 << 16;
 bool Sweep::applies(const Cone& cone, int64_t max_degree) {
   const auto small = [](int64_t a) { return a > -kMostCoefficient && a < kMostCoefficient; };
   return max_degree <= Tableau::kMostDegree && cone.degree_step > 0 &&
+         cone.system.has_equations() &&
          std::ranges::all_of(cone.system.equations.entries(), small) &&
          std::ranges::all_of(cone.per_step, small);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "base/integers.hpp"
 
 namespace orthofrac {
@@ -13,7 +15,11 @@ struct System {
   size_t counted = 0;
   int64_t max_degree = kUnbounded;
 
+  /// A basis of the integer solutions, if the caller has one. It may stand in for the equations.
+  std::optional<IntMatrix> lattice;
+
   size_t columns() const { return equations.columns(); }
+  bool has_equations() const { return !lattice || lattice->rows() + equations.rows() >= columns(); }
 };
 
 }  // namespace orthofrac

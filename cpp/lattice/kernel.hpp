@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/control.hpp"
-#include "base/integers.hpp"
+#include "base/vectors.hpp"
 
 namespace orthofrac {
 
@@ -53,6 +53,15 @@ template <class Z>
 std::vector<Z> split_off(Matrix<Z>& basis, size_t column) {
   std::vector<Z> values(basis.rows());
   for (size_t i = 0; i < basis.rows(); ++i) values[i] = basis[i][column];
+  return split_off(basis, values);
+}
+
+/// The same, for the form with these coefficients.
+template <class Z, class T>
+std::vector<Z> split_off_at(Matrix<Z>& basis, const T* form) {
+  std::vector<Z> values(basis.rows());
+  for (size_t i = 0; i < basis.rows(); ++i)
+    values[i] = inner_product(basis[i], form, basis.columns());
   return split_off(basis, values);
 }
 

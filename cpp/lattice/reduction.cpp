@@ -2,8 +2,9 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
-#include "base/integers.hpp"
+#include "lattice/kernel.hpp"
 
 namespace orthofrac {
 namespace {
@@ -180,6 +181,48 @@ void reduce_basis(IntMatrix& rows, size_t rank, std::span<const double> scales, 
     k = place < k ? place : k + 1;
   }
   rows = reduction.rows();
+}
+
+Matrix<BigInt> shortened(Matrix<BigInt> rows, size_t rank, const std::vector<size_t>& columns,
+                         Control& control) {
+  constexpr double kLeadingBits = 0x1p30;
+  const size_t k = columns.size();
+  const size_t count = rows.rows();
+  for (double before = kForever;;) {
+    Matrix<double> leading(count, k);
+    double largest = 0;
+    double bits = 0;
+    for (size_t i = 0; i < count; ++i) {
+      for (size_t j = 0; j < k; ++j) leading[i][j] = rows[i][columns[j]].to_double();
+      const double length = std::sqrt(dot(leading[i], leading[i], k));
+      largest = std::max(largest, length);
+      bits += std::log2(1 + length);
+    }
+    if (!(std::exchange(before, bits) > bits + 1)) return rows;
+    const double unit = std::max(1.0, largest / kLeadingBits);
+    IntMatrix work(count, k + count);
+    for (size_t i = 0; i < count; ++i) {
+      for (size_t j = 0; j < k; ++j) work[i][j] = std::llround(leading[i][j] / unit);
+      work[i][k + i] = 1;
+    }
+    // A large multiple of a row would magnify its rounding.
+    std::vector<double> scales(k, 1);
+    scales.resize(k + count, unit > 1 ? 1 : 0);
+    try {
+      reduce_basis(work, rank, scales, 1, control);
+    } catch (const Overflow&) {
+      return rows;
+    }
+    Matrix<BigInt> changed(count, rows.columns());
+    for (size_t i = 0; i < count; ++i) {
+      for (size_t j = 0; j < count; ++j) {
+        if (work[i][k + j] != 0)
+          add_multiple<BigInt>(changed[i], work[i][k + j], rows[j], rows.columns());
+      }
+    }
+    rows = std::move(changed);
+    if (unit == 1) return rows;
+  }
 }
 
 }  // namespace orthofrac

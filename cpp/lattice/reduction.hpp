@@ -2,8 +2,8 @@
 
 #include <array>
 
+#include "base/big_int.hpp"
 #include "base/control.hpp"
-#include "base/matrix.hpp"
 
 namespace orthofrac {
 
@@ -32,5 +32,10 @@ inline void subtract_multiple(double* __restrict target, double factor,
 /// better (Fontein, Schneider and Wagner, "PotLLL").
 void reduce_basis(IntMatrix& rows, size_t rank, std::span<const double> scales, size_t depth,
                   Control& control);
+
+/// The same for entries of any size, measured on some columns. It works on their leading bits,
+/// round after round (as Lehmer did for Euclid's algorithm), and does not throw Overflow.
+Matrix<BigInt> shortened(Matrix<BigInt> rows, size_t rank, const std::vector<size_t>& columns,
+                         Control& control);
 
 }  // namespace orthofrac

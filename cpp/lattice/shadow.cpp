@@ -4,6 +4,7 @@
 
 #include "base/columns.hpp"
 #include "lattice/kernel.hpp"
+#include "lattice/reduction.hpp"
 
 namespace orthofrac {
 namespace {
@@ -60,22 +61,40 @@ Shadow::Shadow(Matrix<BigInt> generators, std::vector<size_t> kept, Control& con
 
 IntMatrix Shadow::basis() const { return to_int64(select_columns(rows_, kept_)); }
 
+IntMatrix Shadow::short_basis(Control& control) const {
+  return to_int64(shortened(select_columns(rows_, kept_), rows_.rows(),
+                            leading_columns(kept_.size()), control));
+}
+
 IntMatrix Shadow::lifted(const IntMatrix& vectors, Control& control) const {
   const size_t n = rows_.columns();
   if (hidden_.rows() == 0 && kept_.size() == n) return scatter_columns(vectors, kept_, n);
-  IntMatrix result(vectors.rows(), n);
-  control.for_each(vectors.rows(), [&](size_t v, size_t) {
-    std::vector<BigInt> lift(n);
-    for (size_t i = 0; i < rows_.rows(); ++i) {
-      const size_t j = kept_[pivots_[i]];
-      const BigInt factor = (vectors[v][pivots_[i]] - lift[j]) / rows_[i][j];
-      if (factor != 0) add_multiple(lift.data(), factor, rows_[i], n);
+  try {
+    return lifted_in(stored<int64_t>(rows_), stored<int64_t>(hidden_), vectors, control);
+  } catch (const Overflow&) {
+    return lifted_in(rows_, hidden_, vectors, control);
+  }
+}
+
+template <class Z>
+IntMatrix Shadow::lifted_in(const Matrix<Z>& rows, const Matrix<Z>& hidden,
+                            const IntMatrix& vectors, Control& control) const {
+  IntMatrix result(vectors.rows(), rows.columns());
+  control.for_each_range(vectors.rows(), 1024, [&](size_t begin, size_t end, size_t) {
+    std::vector<Z> lift(rows.columns());
+    for (size_t v = begin; v < end; ++v) {
+      std::ranges::fill(lift, 0);
+      for (size_t i = 0; i < rows.rows(); ++i) {
+        const size_t j = kept_[pivots_[i]];
+        const Z factor = (stored<Z>(vectors[v][pivots_[i]]) - lift[j]) / rows[i][j];
+        add_multiple(lift.data(), factor, rows[i], lift.size());
+      }
+      for (size_t i = 0; i < hidden.rows(); ++i) {
+        const size_t j = hidden_pivots_[i];
+        add_multiple<Z>(lift.data(), -floor_divide(lift[j], hidden[i][j]), hidden[i], lift.size());
+      }
+      std::ranges::transform(lift, result[v], [](const BigInt& x) { return x.to_int64(); });
     }
-    for (size_t i = 0; i < hidden_.rows(); ++i) {
-      const size_t j = hidden_pivots_[i];
-      add_multiple(lift.data(), -floor_divide(lift[j], hidden_[i][j]), hidden_[i], n);
-    }
-    std::ranges::transform(lift, result[v], &BigInt::to_int64);
   });
   return result;
 }

@@ -14,6 +14,7 @@ class Shadow {
 
   /// A basis of the projection.
   IntMatrix basis() const;
+  IntMatrix short_basis(Control& control) const;
   /// A basis of the lattice vectors that are zero on the kept columns.
   IntMatrix hidden() const { return to_int64(hidden_); }
   /// For each vector of the projection, the lattice vector over it that is reduced by hidden().
@@ -29,6 +30,10 @@ class Shadow {
   Conditions conditions(Control& control) const;
 
  private:
+  template <class Z>
+  IntMatrix lifted_in(const Matrix<Z>& rows, const Matrix<Z>& hidden, const IntMatrix& vectors,
+                      Control& control) const;
+
   std::vector<size_t> kept_;
   Matrix<BigInt> rows_;         // in echelon form
   std::vector<size_t> pivots_;  // as places among the kept columns

@@ -47,24 +47,28 @@ class Tableau {
   /// determine the others, and the dimension must be above 0.
   size_t narrow_variable(size_t variables) const;
 
+  /// For a walk from vertex to vertex. Row i reads: denominator * basic(i) = at(i, 0) + the sum
+  /// over j > 0 of at(i, j) * nonbasic(j). Some rows are zero, and have no variable.
+  int32_t at(size_t row, size_t column) const { return cells_[(column * height_) + row]; }
+  int32_t basic(size_t row) const { return cells_[labels_ + row]; }
+  int32_t nonbasic(size_t column) const { return cells_[labels_ + height_ + column]; }
+  int32_t denominator() const { return denominator_; }
+  size_t height() const { return height_; }
+  void pivot(size_t row, size_t column);
+
  private:
   enum class State : uint8_t { kOpen, kInfeasible, kGaveUp };
   static constexpr int32_t kNoVariable = -1;
   /// Added to a variable, it names what that lacks of its cap.
   static constexpr int32_t kSlack = 1 << 20;
 
-  // Row i reads: denominator * basic(i) = at(i, 0) + sum over j > 0 of at(i, j) * nonbasic(j).
   int32_t& at(size_t row, size_t column) { return cells_[(column * height_) + row]; }
-  int32_t at(size_t row, size_t column) const { return cells_[(column * height_) + row]; }
   int32_t& basic(size_t row) { return cells_[labels_ + row]; }
-  int32_t basic(size_t row) const { return cells_[labels_ + row]; }
   int32_t& nonbasic(size_t column) { return cells_[labels_ + height_ + column]; }
-  int32_t nonbasic(size_t column) const { return cells_[labels_ + height_ + column]; }
 
   void mark_positive(std::span<uint8_t> marks) const;
   size_t row_of(size_t variable) const;
   size_t column_of(size_t variable) const;
-  void pivot(size_t row, size_t column);
   void eliminate_wide(size_t row, size_t column, int32_t pivot);
   void set(int32_t& cell, int64_t value);
   void drop_row(size_t row);

@@ -30,4 +30,10 @@ template <class T>
 Matrix<T> groebner_basis(const Matrix<T>& moves, Completion& completion, const Grading<T>& grading,
                          std::span<const Limit> limits, Control& control, Deadline pause);
 
+/// A minimal Markov basis among moves that form one within the limits, by a Groebner basis that is
+/// cut off at their highest degree. The size of a fiber never enters.
+template <class T>
+Matrix<T> needed_moves(const Matrix<T>& moves, const Grading<T>& grading,
+                       std::span<const Limit> limits, Control& control);
+
 }  // namespace orthofrac

@@ -5,12 +5,16 @@
 #include "lattice/positive.hpp"
 #include "markov/even_weights.hpp"
 #include "markov/minimise.hpp"
+#include "markov/open_basis.hpp"
+#include "markov/ray.hpp"
 
 namespace orthofrac {
 namespace {
 
 /// Each part of a column is set up anew, and so works for at least this many times as long as that.
 constexpr double kLiftingPerSetUp = 30;
+/// The largest entry of a first basis with which the extra column pays.
+constexpr int64_t kMostWithExtraColumn = 30;
 
 }  // namespace
 
@@ -20,12 +24,32 @@ MarkovLifting::MarkovLifting(const Matrix<BigInt>& basis, std::vector<size_t> bo
       limits_(std::move(limits)),
       left_(std::move(bounded)),
       finished_(basis.rows() == 0) {
-  basis_ = hermite_form(with_width(basis, extra_ + 1), left_, control);
-  const size_t rank = basis_.rows();
-  lifted_.assign(left_.data(), left_.data() + rank);
+  Matrix<BigInt> rows = hermite_form(with_width(basis, extra_ + 1), left_, control);
+  const auto is_large = [](const BigInt& x) { return magnitude(x) > kMostWithExtraColumn; };
+  const bool large = std::ranges::any_of(rows.entries(), is_large);
+  if (large) {
+    // With the lightest columns last, the first fibers have the fewest classes.
+    const std::vector<BigInt> weights = widest_solution(select_columns(basis, left_), control);
+    std::vector<size_t> order = leading_columns(left_.size());
+    std::ranges::stable_sort(order, std::greater(), [&](size_t k) { return weights[k]; });
+    for (size_t& column : order) column = left_[column];
+    left_ = std::move(order);
+    rows = hermite_form(std::move(rows), left_, control);
+  }
+  lifted_.assign(left_.data(), left_.data() + rows.rows());
   std::erase_if(left_, [&](size_t j) { return std::ranges::count(lifted_, j) > 0; });
-  // These rows are a lexicographic Groebner basis. The weights are such that no reduction
-  // lowers the extra column.
+  closing_ = left_;
+  untried_ = closing_.size();
+  set_basis(rows);
+  moves_ = large ? short_generators(rows, lifted_, control) : basis_;
+  if (!large) lifted_.push_back(extra_);
+}
+
+/// The rows are triangular on the first lifted columns, and so a lexicographic Groebner basis. The
+/// weights are such that no reduction lowers the extra column.
+void MarkovLifting::set_basis(Matrix<BigInt> rows) {
+  basis_ = std::move(rows);
+  const size_t rank = basis_.rows();
   std::vector<BigInt> weights(rank);
   for (size_t i = rank; i-- > 0;) {
     BigInt gain = 0;
@@ -34,10 +58,6 @@ MarkovLifting::MarkovLifting(const Matrix<BigInt>& basis, std::vector<size_t> bo
     weights[i] = (gain / pivot) + 1;
     basis_[i][extra_] = gain - weights[i] * pivot;
   }
-  closing_ = left_;
-  untried_ = closing_.size();
-  lifted_.push_back(extra_);
-  moves_ = basis_;
 }
 
 /// Weights on some columns under which every move has degree zero; all positive if there are such.
@@ -49,7 +69,8 @@ std::vector<BigInt> MarkovLifting::grading(const std::vector<size_t>& columns,
 /// A step towards a minimal set of further columns that makes the fibers finite.
 void MarkovLifting::choose_closing_column(Control& control) {
   const size_t tried = closing_[untried_ - 1];
-  std::vector<size_t> columns(lifted_.begin(), lifted_.end() - 1);
+  std::vector<size_t> columns = lifted_;
+  std::erase(columns, extra_);
   std::ranges::remove_copy(closing_, std::back_inserter(columns), tried);
   if (std::ranges::count(grading(columns, control), 0) == 0) std::erase(closing_, tried);
   --untried_;
@@ -94,6 +115,7 @@ void MarkovLifting::transform(size_t next, Change change) {
     moves_ = scatter_columns(changed, order, extra_ + 1);
   };
   try {
+    if (is_open()) throw Overflow();
     attempt.template operator()<int8_t>();
   } catch (const Overflow&) {
     try {
@@ -111,7 +133,7 @@ void MarkovLifting::step(Control& control, Deadline pause) {
   }
   control.report("lifting columns", lifted_.size(), lifted_.size() + left_.size());
   const Deadline start = control.check();
-  if (completion_.taken == 0) {
+  if (completion_.taken == 0 && !is_open()) {
     // The nearer the weights are to equal, the fewer and larger are the batches of moves.
     auto even = even_weights(select_columns(basis_, lifted_));
     weights_ = even ? std::move(*even) : grading(lifted_, control);
@@ -119,21 +141,49 @@ void MarkovLifting::step(Control& control, Deadline pause) {
   if (left_.empty()) {
     transform(extra_, [&]<class T>(Matrix<T> moves) {
       moves.filter([limits = local_limits()](const T* move) { return within(limits, move); });
-      return minimal_moves(moves, Grading<T>(weights_), control);
+      return minimal_moves(moves, Grading<T>(weights_), local_limits(), control);
     });
     finished_ = true;
     return;
   }
   if (completion_.taken == 0) {
     next_ = std::visit([&](const auto& moves) { return choose_next(moves); }, moves_);
+    if (is_open() && !bound_next(control)) return end_column();
   }
   Completion completion = completion_;
   transform(next_, [&]<class T>(const Matrix<T>& moves) {
     if (pause > start) pause = std::max(pause, after(kLiftingPerSetUp * seconds_since(start)));
-    return groebner_basis(moves, completion, Grading<T>(weights_), local_limits(), control, pause);
+    const Grading<T> degree(weights_);
+    if constexpr (sizeof(T) > 1) {
+      if (is_open())
+        return open_groebner_basis(moves, completion, degree, local_limits(), control, pause);
+    }
+    return groebner_basis(moves, completion, degree, local_limits(), control, pause);
   });
   completion_ = completion;
-  if (completion_.paired < move_count()) return;
+  if (completion_.paired == move_count()) end_column();
+}
+
+/// Where the fibers may be infinite: whether the next column is bounded above on them, and then the
+/// weights. If it is not, the moves gain one that raises it and lowers no lifted column.
+bool MarkovLifting::bound_next(Control& control) {
+  std::vector<size_t> columns = lifted_;
+  columns.push_back(next_);
+  std::vector<BigInt> weights = grading(columns, control);
+  if (weights.back() > 0) {
+    weights.pop_back();
+    for (BigInt& weight : weights) weight = std::max<BigInt>(weight, 1);
+    weights_ = std::move(weights);
+    return true;
+  }
+  const std::vector<BigInt> ray = lattice_ray(basis_, columns, control);
+  auto moves = std::visit([](const auto& narrow) { return stored<BigInt>(narrow); }, moves_);
+  moves.append(ray.data());
+  moves_ = std::move(moves);
+  return false;
+}
+
+void MarkovLifting::end_column() {
   completion_ = {};
   lifted_.push_back(next_);
   std::erase(left_, next_);
@@ -155,13 +205,22 @@ void MarkovLifting::write(Writer& out) const {
   out.put(completion_.taken, completion_.paired, next_, weights_);
 }
 
-void MarkovLifting::read(Reader& in, bool between_columns) {
+void MarkovLifting::read(Reader& in, bool between_columns, Control& control) {
+  const std::vector<size_t> before = lifted_;
   for (std::vector<size_t>* columns : {&lifted_, &left_, &closing_}) {
     *columns = in.get<std::vector<size_t>>();
     Reader::require(std::ranges::all_of(*columns, [&](size_t j) { return j <= extra_; }));
   }
   untried_ = in.below(closing_.size() + 1);
-  Reader::require(!lifted_.empty());
+  // The state may have begun with other columns.
+  const size_t rank = basis_.rows();
+  Reader::require(lifted_.size() >= rank);
+  if (!std::equal(before.data(), before.data() + rank, lifted_.data())) {
+    std::vector<size_t> pivots(lifted_.data(), lifted_.data() + rank);
+    Matrix<BigInt> rest = basis_;
+    for (const size_t j : pivots) Reader::require(j < extra_ && !split_off(rest, j).empty());
+    set_basis(hermite_form(basis_, pivots, control));
+  }
   finished_ = in.below(2) == 1;
   const size_t width = in.below(std::variant_size_v<decltype(moves_)>);
   if (width == 0) moves_ = in.matrix<int8_t>(extra_ + 1);

@@ -10,9 +10,10 @@ namespace orthofrac {
 
 /// A minimal Markov basis by project and lift: a basis for ever more columns.
 ///
-/// Every step needs finite fibers. Until the lifted columns ensure that, an extra column does: a
-/// negated weighted sum of the first ones. Moves that connect under one more sign condition connect
-/// without it too, so that column can be dropped at any time.
+/// The quick step needs finite fibers. Until the lifted columns ensure that, an extra column does:
+/// a negated weighted sum of the first ones. Moves that connect under one more sign condition
+/// connect without it too, so that column can be dropped at any time. A lattice with large entries
+/// does without: it starts from short moves, and its first steps are on open fibers.
 class MarkovLifting {
  public:
   /// The lattice's fibers must be finite on the `bounded` columns, and those must determine a
@@ -30,15 +31,19 @@ class MarkovLifting {
 
   void write(Writer& out) const;
   /// A state that was saved `between_columns` ends after the moves.
-  void read(Reader& in, bool between_columns);
+  void read(Reader& in, bool between_columns, Control& control);
 
  private:
+  void set_basis(Matrix<BigInt> rows);
   std::vector<BigInt> grading(const std::vector<size_t>& columns, Control& control) const;
   void choose_closing_column(Control& control);
   template <class T>
   size_t choose_next(const Matrix<T>& moves) const;
   std::vector<Limit> local_limits() const;
   size_t move_count() const;
+  bool is_open() const { return !closing_.empty() && std::ranges::count(lifted_, extra_) == 0; }
+  bool bound_next(Control& control);
+  void end_column();
   template <class Change>
   void transform(size_t next, Change change);
 

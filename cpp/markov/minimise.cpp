@@ -7,10 +7,15 @@
 #include "base/disjoint_sets.hpp"
 #include "base/hash_index.hpp"
 #include "base/vectors.hpp"
+#include "markov/buchberger.hpp"
 #include "markov/divisor_index.hpp"
 
 namespace orthofrac {
 namespace {
+
+/// The search of one fiber may make this many moves.
+constexpr size_t kMostSteps = 1000;
+struct FiberTooWide : std::exception {};
 
 template <class T>
 class Minimiser {
@@ -96,19 +101,16 @@ class Minimiser {
     DivisorIndex::Query query;
     const size_t end = signed_.rows();
     const Kernels& kernels = control_.kernels();
+    size_t steps = 0;
     for (int8_t side = 0, idle = 0; idle < 2; side ^= 1) {
       Side& own = sides[side];
       idle = own.next == own.queue.size() ? idle + 1 : 0;
       if (idle > 0) continue;
-      if (own.next % 64 == 63) {
-        control_.check();
-        control_.require_memory(static_cast<double>(own.queue.size() * (128 + (k_ * sizeof(T)))),
-                                "a fiber", "use engine='4ti2'");
-      }
       const Monomial& from = *own.queue[own.next++];
       const auto exponent = [entries = from.data()](size_t j) { return entries[j]; };
       sides_.prepare(query, exponent);
       for (size_t i = 0; (i = sides_.next(query, exponent, signed_, i, end, kernels)) < end; ++i) {
+        if (++steps > kMostSteps) throw FiberTooWide();
         subtract(point.data(), from.data(), signed_[i], k_);
         if (!reach(side, point)) return {};
       }
@@ -134,19 +136,27 @@ std::map<Wide<T>, std::vector<size_t>> by_degree(const Matrix<T>& moves,
 }  // namespace
 
 template <class T>
-Matrix<T> minimal_moves(const Matrix<T>& moves, const Grading<T>& grading, Control& control) {
+Matrix<T> minimal_moves(const Matrix<T>& moves, const Grading<T>& grading,
+                        std::span<const Limit> limits, Control& control) {
   Minimiser<T> minimiser(moves.columns(), grading.size(), control);
   size_t done = 0;
   for (const auto& [degree, rows] : by_degree(moves, grading)) {
     control.report("minimising", done, moves.rows());
-    minimiser.add_degree(moves, rows);
+    try {
+      minimiser.add_degree(moves, rows);
+    } catch (const FiberTooWide&) {
+      return needed_moves(moves, grading, limits, control);
+    }
     done += rows.size();
   }
   return std::move(minimiser).kept();
 }
 
-template Matrix<int8_t> minimal_moves(const Matrix<int8_t>&, const Grading<int8_t>&, Control&);
-template IntMatrix minimal_moves(const IntMatrix&, const Grading<int64_t>&, Control&);
-template Matrix<BigInt> minimal_moves(const Matrix<BigInt>&, const Grading<BigInt>&, Control&);
+template Matrix<int8_t> minimal_moves(const Matrix<int8_t>&, const Grading<int8_t>&,
+                                      std::span<const Limit>, Control&);
+template IntMatrix minimal_moves(const IntMatrix&, const Grading<int64_t>&, std::span<const Limit>,
+                                 Control&);
+template Matrix<BigInt> minimal_moves(const Matrix<BigInt>&, const Grading<BigInt>&,
+                                      std::span<const Limit>, Control&);
 
 }  // namespace orthofrac

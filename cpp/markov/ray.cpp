@@ -70,6 +70,25 @@ RaySplit split_at_ray(const IntMatrix& rows, bool generate, Control& control) {
   return split;
 }
 
+std::vector<BigInt> lattice_ray(const Matrix<BigInt>& triangular,
+                                const std::vector<size_t>& columns, Control& control) {
+  // The forms that vanish on the lattice's part in these columns.
+  Matrix<BigInt> forms = identity<BigInt>(columns.size());
+  const Matrix<BigInt> part = select_columns(triangular, columns);
+  for (size_t i = 0; i < part.rows(); ++i) split_off_at(forms, part[i]);
+  const std::vector<BigInt> direction = widest_solution(forms, control);
+  std::vector<BigInt> ray(triangular.columns());
+  BigInt multiple = 1;
+  for (size_t i = 0; i < part.rows(); ++i) {
+    const BigInt missing = (multiple * direction[i]) - ray[columns[i]];
+    const BigInt scale = part[i][i] / greatest_common_divisor(missing, part[i][i]);
+    for (BigInt& entry : ray) entry = entry * scale;
+    multiple = multiple * scale;
+    add_multiple(ray.data(), missing * scale / part[i][i], triangular[i], ray.size());
+  }
+  return ray;
+}
+
 IntMatrix without_redundant_moves(IntMatrix moves, const IntMatrix& equations, Control& control) {
   const size_t n = equations.columns();
   RaySplit split = split_at_ray(equations, false, control);
@@ -84,7 +103,7 @@ IntMatrix without_redundant_moves(IntMatrix moves, const IntMatrix& equations, C
     if (std::ranges::count(columns, j) == 0) columns.push_back(j);
   }
   const auto needed =
-      minimal_moves(converted<BigInt>(select_columns(moves, columns)), grading, control);
+      minimal_moves(converted<BigInt>(select_columns(moves, columns)), grading, {}, control);
   split.moves.append(scatter_columns(to_int64(needed), columns, n));
   return std::move(split.moves);
 }

@@ -20,6 +20,11 @@ struct RaySplit {
 /// For the integer kernel of the `rows`; or, if they `generate` it, for a lattice with that basis.
 RaySplit split_at_ray(const IntMatrix& rows, bool generate, Control& control);
 
+/// A lattice vector that is non-negative on the `columns`, and has the greatest support there. The
+/// `triangular` basis has its pivots in the first of those.
+std::vector<BigInt> lattice_ray(const Matrix<BigInt>& triangular,
+                                const std::vector<size_t>& columns, Control& control);
+
 /// A minimal Markov basis from one that is minimal if the fibers are finite, as 4ti2's are.
 IntMatrix without_redundant_moves(IntMatrix moves, const IntMatrix& equations, Control& control);
 

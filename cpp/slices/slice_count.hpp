@@ -21,7 +21,6 @@ class SliceCount final : public Job {
   bool lend(const Loan& loan, Writer& piece, Control& control) override;
   void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) override;
   void take_back(uint64_t loan, Reader& outcome, Control& control) override;
-  bool abandon(uint64_t /*loan*/) override { return false; }
 
   /// Once it has finished.
   BigInt count() const;

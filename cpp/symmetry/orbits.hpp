@@ -39,6 +39,7 @@ class OrbitUnion {
   bool contains(const T* vector) const { return set_.contains(vector); }
   void reserve(size_t vectors) { set_.reserve(vectors); }
   size_t size() const { return set_.size(); }
+  const Matrix<T>& rows() const& { return set_.rows(); }
   Matrix<T> rows() && { return std::move(set_).rows(); }
 
  private:

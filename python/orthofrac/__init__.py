@@ -31,6 +31,7 @@ from ._fibers.count import count_designs
 from ._fibers.enumerate import enumerate_designs, iter_designs
 from ._fibers.mixing import Mixing, mixing
 from ._fibers.sample import sample
+from ._fibers.series import CountSeries, count_series
 from ._fibers.walk import feasible_moves, walk
 from ._find.find import find
 from ._find.found import FoundDesign
@@ -48,6 +49,7 @@ __all__ = [
     "BoundedMoves",
     "CheckpointError",
     "ConnectivityWarning",
+    "CountSeries",
     "Design",
     "EngineError",
     "FoundDesign",
@@ -68,6 +70,7 @@ __all__ = [
     "TooLargeError",
     "coefficients_from_strata",
     "count_designs",
+    "count_series",
     "cyclotomic_matrix",
     "enumerate_designs",
     "feasible_moves",

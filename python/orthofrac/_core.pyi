@@ -19,13 +19,19 @@ class Entrant:
     sweep: ClassVar[Entrant]
     descent: ClassVar[Entrant]
     deep_descent: ClassVar[Entrant]
+    primal: ClassVar[Entrant]
 
 class Lineup:
     def __init__(self, only: Entrant | None, enough_known: int) -> None: ...
 
 class System:
     def __init__(
-        self, equations: IntArray, upper: IntArray, counted: int, max_degree: int
+        self,
+        equations: IntArray,
+        upper: IntArray,
+        counted: int,
+        max_degree: int,
+        lattice: IntArray | None = None,
     ) -> None: ...
 
 class Partitions:
@@ -77,6 +83,17 @@ class Slicing:
         runs: int,
     ) -> None: ...
 
+class Series(Job):
+    def __init__(self, equations: IntArray, control: Control) -> None: ...
+    def step(self) -> int: ...
+    def poles(self) -> dict[int, int]: ...
+    def counts(self) -> list[int]: ...
+
+class CountEntrant:
+    classes: ClassVar[CountEntrant]
+    slices: ClassVar[CountEntrant]
+    series: ClassVar[CountEntrant]
+
 class CountRace(Job):
     def __init__(
         self,
@@ -85,9 +102,9 @@ class CountRace(Job):
         classes: bool,
         slicing: Slicing | None,
         listed: bool,
-        control: Control,
+        equations: IntArray | None,
     ) -> None: ...
-    def by_slices(self) -> bool: ...
+    def winner(self) -> CountEntrant | None: ...
     def count(self) -> int: ...
 
 class SliceCount:
@@ -153,6 +170,7 @@ class Shadow:
         self, rows: IntArray, generate: bool, kept: list[int], control: Control
     ) -> None: ...
     def basis(self) -> IntArray: ...
+    def short_basis(self, control: Control) -> IntArray: ...
     def hidden(self) -> IntArray: ...
     def lifted(self, vectors: IntArray, control: Control) -> IntArray: ...
     def conditions(self, control: Control) -> tuple[IntArray, IntArray]: ...
@@ -169,6 +187,10 @@ class MoveSystem:
     def __init__(
         self, rows: IntArray, generate: bool, targets: Sequence[int], max_degree: int, most: int
     ) -> None: ...
+
+class MarkovSum(Job):
+    def __init__(self, system: MoveSystem, degree: int | None, control: Control) -> None: ...
+    def moves(self, control: Control) -> IntArray: ...
 
 class MarkovRace(Job):
     def __init__(

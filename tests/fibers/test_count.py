@@ -123,7 +123,7 @@ def test_slices_are_saved_and_lent_at_any_point(factors, runs, count):
             state, job = job.save(), spec.start(control)
             job.load(state, control)
             job.advance(0, control)
-    assert job.by_slices()
+    assert job.winner().name == "slices"
     assert job.count() == count
     assert turns > 4
 
@@ -134,7 +134,7 @@ def test_the_classes_go_on_when_the_slices_lack_memory():
         control.memory = 400_000
         while not job.finished():
             job.advance(1, control)
-    assert not job.by_slices()
+    assert job.winner().name == "classes"
     assert job.count() == 10_920_184
 
 

@@ -44,11 +44,11 @@ class Alone:
 class Only:
     """The calls for the designs of one size, with just the named exact methods and moves.
 
-    The methods are "classes", "slices" and "tight". `switches` are the other fields of `Methods`.
+    The methods are "classes", "slices", "series" and "tight". `switches` are the other fields of `Methods`.
     """
 
     def __init__(self, *names, **switches):
-        entrants = {name: name in names for name in ("classes", "slices", "tight")}
+        entrants = {name: name in names for name in ("classes", "slices", "series", "tight")}
         self.methods = count.Methods(**entrants, **switches)
         self.moves = frozenset(names) - set(entrants)
         assert self.moves <= sample.MOVES

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base.arguments import UNBOUNDED, IntArray, PathLike, integer
 from .._base.control import Control
 from .._base.progress import ProgressOption
+from .._errors import TooLargeError
 from .._jobs.drive import Driver
 from .._jobs.records import check_out
 from .._problem.problem import Problem, require_problem
@@ -94,8 +95,14 @@ def basis_of(
     max_runs: int | None = None,
     lineup: Lineup = EVERY,
 ) -> IntArray:
-    def basis(system: Any, upper: Any, max_runs: int | None) -> tuple[IntArray, bool]:
-        spec = race_spec(system, form, upper, max_runs, orbits=False, lineup=lineup)
+    def basis(
+        system: Any, upper: Any, max_runs: int | None, lattice: IntArray | None = None
+    ) -> tuple[IntArray, bool]:
+        if worker is not None and lattice is not None and not len(system):
+            raise TooLargeError("the system's equations outgrow int64; use the native engine")
+        spec = race_spec(
+            system, form, upper, max_runs, orbits=False, lineup=lineup, lattice=lattice
+        )
         rows, _, complete = solve(spec, worker, driver, control)
         return rows, complete
 
@@ -112,7 +119,7 @@ def _of_system(
     system: LinearSystem,
     upper: ArrayLike | None,
     max_runs: int | None,
-    basis: Callable[[IntArray, IntArray, int | None], tuple[IntArray, bool]],
+    basis: Callable[..., tuple[IntArray, bool]],
     control: Control,
 ) -> tuple[IntArray, bool]:
     with control.computing("the Hilbert basis", system._matrix[:0]):
@@ -124,7 +131,7 @@ def _of_system(
     if max_runs is not None and not system._signs.all():
         raise ValueError("max_runs bounds a free column; give that column the sign 2")
     equations, bounds = reduction.cone(upper, most)
-    rows, complete = basis(equations, bounds, None)
+    rows, complete = basis(equations, bounds, None, reduction.cone_lattice(equations))
     with control.overtime(math.inf):
         rows = reduction.restored(rows)
     return in_order(rows[np.abs(rows).sum(axis=1, dtype=float) <= float(most)]), complete

@@ -265,7 +265,7 @@ def _system_moves(system: LinearSystem, degree: int, solver: Solver) -> IntArray
     if degree < UNBOUNDED and ((signs != 1).any() or system._relations.any()):
         raise ValueError("max_degree needs equations on non-negative columns")
     reduction = Reduction(system, solver.control)
-    generate = bool(len(reduction.congruences))
+    generate = reduction.needs_lattice
     if generate and solver.worker is not None:
         raise ValueError("a lattice that is not the kernel of a matrix needs the native engine")
     rows = reduction.lattice() if generate else reduction.signed(reduction.equations)

@@ -63,6 +63,10 @@ def _short_race(*arguments: Any, degree: int, control: Control) -> _core.MarkovR
     return race
 
 
+def _new_sum(system: MoveSystem, *_: None, degree: int | None, control: Control) -> _core.MarkovSum:
+    return _core.MarkovSum(_core.MoveSystem(*system), degree, control)
+
+
 def needed_degree(problem: Problem, max_degree: int, control: Control) -> int | None:
     """A bound on the degree of the moves needed up to `max_degree`, if the problem's pieces soon
     give one. docs/proofs.md has the argument."""
@@ -99,19 +103,28 @@ class Solver:
         self, system: MoveSystem, symmetry: tuple[object, ...] | None = None
     ) -> tuple[_core.MarkovRace | None, bool]:
         """The race, unless a limit came before it was set up; and whether it has ended."""
-        degree = None
-        if self.problem is not None and self.only is None:
-            degree = needed_degree(self.problem, system.max_degree, self.control)
+        degree = self._degree(system)
         make = _new_race if degree is None else functools.partial(_short_race, degree=degree)
         spec = JobSpec(make, (system, symmetry, self.only), self.describe)
         return self.driver.drive(spec, lambda _: None, self.control)
+
+    def _degree(self, system: MoveSystem) -> int | None:
+        if self.problem is None or self.only is not None:
+            return None
+        return needed_degree(self.problem, system.max_degree, self.control)
 
     def moves(self, system: MoveSystem) -> IntArray:
         if self.worker is not None:
             moves = _core.markov_by_4ti2(system.rows, self.worker, self.control)
             degrees = np.maximum(moves, 0).sum(axis=1, dtype=float)
             return moves if system.max_degree == UNBOUNDED else moves[degrees <= system.max_degree]
-        race, complete = self.race(system)
+        race: _core.MarkovRace | _core.MarkovSum | None
+        if self.only is None:
+            make = functools.partial(_new_sum, degree=self._degree(system))
+            spec = JobSpec(make, (system, None, None), self.describe)
+            race, complete = self.driver.drive(spec, lambda _: None, self.control)
+        else:
+            race, complete = self.race(system)
         if race is None or not complete:
             raise self.control.incomplete("the Markov basis", None)
         return race.moves(self.control)

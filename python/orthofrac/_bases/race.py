@@ -1,6 +1,7 @@
 """The native Hilbert engine's race, run in one call or as a job."""
 
 import contextlib
+import functools
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
@@ -39,7 +40,9 @@ def race_spec(
     *,
     orbits: bool,
     lineup: Lineup = EVERY,
+    lattice: IntArray | None = None,
 ) -> JobSpec[_core.Race]:
+    """A `lattice` spares the race the solving of the equations, or stands in for them."""
     degree = UNBOUNDED if max_runs is None else min(integer("max_runs", max_runs, 0), UNBOUNDED)
     partitions = None
     if isinstance(system, Problem):
@@ -59,8 +62,8 @@ def race_spec(
         name = f"a {len(equations)} × {counted} matrix"
     arguments = _System(equations, bounds, counted, degree), partitions, *lineup
     return JobSpec(
-        _prepared_race,
-        arguments,
+        functools.partial(_race, arguments, lattice),
+        arguments if lattice is None or len(equations) else (*arguments, lattice),
         lambda: f"the Hilbert {'orbits' if orbits else 'basis'} of {name}",
     )
 
@@ -86,14 +89,20 @@ def new_race(
     partitions: tuple[IntArray, list[int]] | None,
     only: str,
     enough_known: int = UNBOUNDED,
+    *,
+    lattice: IntArray | None = None,
 ) -> _core.Race:
     lineup = _core.Lineup(None if only == "all" else getattr(_core.Entrant, only), enough_known)
-    return _core.Race(_core.System(*system), _partitions(partitions), lineup)
+    return _core.Race(_core.System(*system, lattice), _partitions(partitions), lineup)
 
 
-def _prepared_race(*arguments: Any, control: Control) -> _core.Race:
-    race = new_race(*arguments)
-    race.prepare(control)
+def _race(
+    arguments: tuple[Any, ...], lattice: IntArray | None, *_: Any, control: Control | None
+) -> _core.Race:
+    """With a `control`, it is prepared to run as a job."""
+    race = new_race(*arguments, lattice=lattice)
+    if control is not None:
+        race.prepare(control)
     return race
 
 
@@ -106,7 +115,7 @@ def solve(
         partitions = _partitions(spec.arguments[1])
         return _core.hilbert_by_4ti2(_core.System(*system), partitions, worker, control)
     if driver.checkpoint is None and driver.executor is None:
-        return new_race(*spec.arguments).solve(control)
+        return spec.make(control=None).solve(control)
     found = [np.empty((0, len(system.upper)), np.int64)]
     held = 0
 

@@ -11,7 +11,11 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._base.arguments import UNBOUNDED, IntArray, upper_bounds
 from .._base.control import Control
+from .._errors import TooLargeError
 from .system import LinearSystem
+
+_LARGE = 1000
+"""From such a coefficient on, solving the equations again costs more than a basis does."""
 
 
 class Reduction:
@@ -25,11 +29,16 @@ class Reduction:
         self._signs = signs[self._kept]
         self.congruences = np.empty((0, len(self._kept) + 1), np.int64)
         self._shadow = None
+        self.has_equations = True
+        """If they outgrow int64 there are none, and a basis of the lattice must do."""
         if system._lattice is not None or not signs.all():
             rows = self.equations if system._lattice is None else system._lattice
             generate = system._lattice is not None
             self._shadow = _core.Shadow(rows, generate, self._kept.tolist(), control)
-            self.equations, self.congruences = self._shadow.conditions(control)
+            try:
+                self.equations, self.congruences = self._shadow.conditions(control)
+            except TooLargeError:
+                self.equations, self.has_equations = np.empty((0, len(self._kept)), np.int64), False
         both = np.flatnonzero(self._signs == 2)
         self._sources = np.append(np.arange(len(self._kept)), both)
         self._turns = np.append(np.where(self._signs < 0, -1, 1), -np.ones_like(both))
@@ -38,9 +47,14 @@ class Reduction:
     def width(self) -> int:
         return int(self._system._matrix.shape[1])
 
+    @property
+    def needs_lattice(self) -> bool:
+        """Whether the equations alone have further solutions."""
+        return bool(len(self.congruences)) or not self.has_equations
+
     def is_plain(self) -> bool:
         """Whether the non-negative columns are just the system's own."""
-        extra = len(self.congruences) + np.count_nonzero(self._system._relations)
+        extra = self.needs_lattice or np.count_nonzero(self._system._relations)
         return not extra and bool((self._system._signs == 1).all())
 
     def free_basis(self) -> IntArray:
@@ -53,9 +67,29 @@ class Reduction:
         return rows[:, self._sources] * self._turns
 
     def lattice(self) -> IntArray:
-        """A basis on the non-negative columns, if there are congruences and none is split."""
+        """A basis on the non-negative columns, if it is needed and no column is split."""
         assert self._shadow is not None
-        return self.signed(self._shadow.basis())
+        shadow = self._shadow
+        return self.signed(
+            shadow.basis() if self.has_equations else shadow.short_basis(self._control)
+        )
+
+    def cone_lattice(self, equations: IntArray) -> IntArray | None:
+        """A basis of the solutions of `cone`'s equations, if those are large or missing."""
+        if self._shadow is None or (
+            self.has_equations and np.abs(equations).max(initial=0) < _LARGE
+        ):
+            return None
+        count, width, quotients = len(self._kept), len(self._sources), len(self.congruences)
+        kept = self._shadow.short_basis(self._control) * self._turns[:count]
+        halves = np.eye(width, dtype=np.int64)
+        splits = halves[count:] + halves[self._sources[count:]]
+        basis = np.vstack([np.pad(kept, ((0, 0), (0, width - count))), splits]).astype(object)
+        forms = equations[len(equations) - quotients :, :width].astype(object)
+        values = basis @ forms.T // self.congruences[:, -1].astype(object)
+        if np.abs(values).max(initial=0) > UNBOUNDED:
+            return None
+        return np.hstack([basis, values]).astype(np.int64)
 
     def cone(self, upper: ArrayLike | None, most: int) -> tuple[IntArray, IntArray]:
         """The equations and the bounds of a Hilbert basis. No entry of x exceeds `most` in size.

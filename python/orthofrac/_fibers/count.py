@@ -1,16 +1,20 @@
 """The number of designs of one size."""
 
 import functools
+import math
 from concurrent.futures import Executor
 from typing import NamedTuple
 
+import numpy as np
+
 from .. import _core
-from .._base.arguments import PathLike
+from .._base.arguments import IntArray, PathLike
 from .._base.control import Control
 from .._base.progress import ProgressOption
 from .._errors import TooLargeError
 from .._jobs.drive import Driver
 from .._jobs.spec import JobSpec
+from .._problem.matrices import cyclotomic_matrix
 from .._problem.problem import Problem, require_problem
 from .._problem.sizes import check_runs
 from .._problem.structure import request_of
@@ -22,6 +26,8 @@ class Methods(NamedTuple):
 
     classes: bool = True
     slices: bool = True
+    series: bool = True
+    """It serves the counts alone."""
     listed: bool = True
     """Whether the slices list a small group. A large one they always handle by labelling."""
     level_sets: bool = True
@@ -31,6 +37,7 @@ class Methods(NamedTuple):
 
 
 EVERY = Methods()
+_MOST_SERIES_POINTS = 256
 
 
 def count_designs(
@@ -75,12 +82,22 @@ def count_spec(
 ) -> JobSpec[_core.CountRace] | None:
     """It has the arguments of the classes alone, so their checkpoints serve it."""
     spec = classes.whole_spec("count", problem, runs, control, level_sets=methods.level_sets)
-    make = functools.partial(_race, methods)
-    return None if spec is None else JobSpec(make, spec.arguments, spec.describe)
+    if spec is None:
+        return None
+    points = math.prod(problem.levels)
+    wanted = points <= min(runs, _MOST_SERIES_POINTS) or not (methods.classes or methods.slices)
+    unbounded = (problem.max_replicates or runs) >= runs
+    equations = series_equations(problem) if methods.series and wanted and unbounded else None
+    return JobSpec(functools.partial(_race, methods, equations), spec.arguments, spec.describe)
+
+
+def series_equations(problem: Problem) -> IntArray:
+    return np.ascontiguousarray(cyclotomic_matrix(problem)[:, problem.allowed()])
 
 
 def _race(
     methods: Methods,
+    equations: IntArray | None,
     request: classes.Wanted,
     _first: int,
     level_sets: bool,
@@ -89,13 +106,13 @@ def _race(
 ) -> _core.CountRace:
     conditions, _, runs, max_replicates = request
     cut = slicing.sliced(conditions, runs, max_replicates) if methods.slices else None
-    if cut is None and not methods.classes:
-        raise TooLargeError("the count by slices does not apply")
+    if cut is None and equations is None and not methods.classes:
+        raise TooLargeError("that way of counting does not apply")
     return _core.CountRace(
         request_of(*request, control),
         level_sets,
         methods.classes,
         None if cut is None else cut.slicing,
         methods.listed,
-        control,
+        equations,
     )

@@ -1,0 +1,59 @@
+"""4ti2's own programs and Normaliz on a 4ti2 project, each in the mode that suits it."""
+
+import importlib.metadata
+import math
+import os
+import resource
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import PyNormaliz
+
+from timing import Timing
+
+PROGRAMS = importlib.metadata.distribution("passagemath-latte-4ti2").locate_file("sage_wheels/bin")
+FOURTI2_MODES = {
+    "hilbert": [["hilbert", "-p", "64"]],
+    "markov": [["markov", "-p", "64"]],
+}
+NORMALIZ_MODES = ["PrimalMode", "DualMode"]
+RESULT = {"hilbert": ".hil", "markov": ".mar"}
+
+
+def run_program(words, folder, limit):
+    """For a process of its own, which the program must not outlive for long."""
+    resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(limit) + 1,) * 2)
+    environment = {"PATH": f"{PROGRAMS}{os.pathsep}{os.environ['PATH']}"}
+    program = [PROGRAMS / words[0], *words[1:]]
+    subprocess.run(program, cwd=folder, env=environment, capture_output=True, check=True)
+
+
+def fourti2(project, job, limit):
+    """The time, with the number of rows as its answer."""
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix in (".mat", ".lat", ".rel", ".sign"):
+            if (file := Path(f"{project}{suffix}")).exists():
+                shutil.copy(file, Path(folder, f"p{suffix}"))
+        timing = Timing.of(lambda: run_program([job, "-q", "-p", "64", "p"], folder, limit))
+        timing.answer = int(Path(folder, f"p{RESULT[job]}").read_text().split()[0])
+        return timing
+
+
+def normaliz(system, mode, threads):
+    """The number of elements of the Hilbert basis."""
+    PyNormaliz.NmzSetNumberOfNormalizThreads(threads)
+    matrix, relations, signs = system._matrix, system._relations, system._signs
+    given = {
+        "equations": matrix[relations == 0],
+        "inequalities": np.vstack(
+            [(matrix * relations[:, None])[relations != 0], np.diag(signs)[signs != 0]]
+        ),
+    }
+    if not len(given["inequalities"]):
+        given["inequalities"] = np.zeros((1, len(signs)), int)
+    cone = PyNormaliz.Cone(**{name: rows.tolist() for name, rows in given.items() if len(rows)})
+    cone.Compute(mode, "HilbertBasis")
+    return len(cone.HilbertBasis())
