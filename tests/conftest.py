@@ -21,6 +21,7 @@ LINEUPS = {
     "sweep": ("sweep",),
     "descent": ("descent",),
     "deep_descent": ("deep_descent",),
+    "primal": ("primal",),
     "descent_early": ("descent", 1),
     "deep_descent_early": ("deep_descent", 1),
 }

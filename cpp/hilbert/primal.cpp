@@ -204,7 +204,7 @@ void Primal::write(Writer& out, uint64_t loan) const {
   out.put(basis_);
   rays_->write(out);
   out.put(dimension_);
-  tree_.write(out, loan, [&](const Pyramid& pyramid) {
+  tree_.write(out, stage_ == Stage::kRays ? kNoLoan : loan, [&](const Pyramid& pyramid) {
     out.put(pyramid.apexes, pyramid.base, pyramid.dimension);
   });
   IntMatrix candidates(0, cone_.columns());

@@ -74,12 +74,12 @@ void HilbertRace::find_group(Use use, Control& control) {
 
 template <class Make>
 void HilbertRace::enter_strategy(HilbertEntrant number, double share, Make make) {
-  if (!admits(number)) return;
   shares_[number] = share;
   const auto entrant = [this, make](Control& control) {
     return std::make_unique<StrategyEntrant>(make(control), harvest_, group_);
   };
   enter(number, entrant, number == kPrimal);
+  standing(number).in = admits(number);
 }
 
 Strategy* HilbertRace::strategy(size_t number) const {
@@ -259,7 +259,7 @@ void HilbertRace::load(Reader& in, Control& control) {
   for (size_t i = 0; i < count; ++i) {
     const size_t number = in.below(kEntrants);
     Standing& own = standing(number);
-    Reader::require(own.in && !own.entrant);
+    Reader::require(own.make && !own.entrant && (cone_ || number == kCompletion));
     own.spent = read_seconds(in);
     own.entrant = own.make(control);
     strategy(number)->read(in, kNoLoan, control);

@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from calls import SOURCE, named, random_basis, random_classes, random_moves, same
+from calls import LIFTED, SOURCE, named, random_basis, random_classes, random_moves, same
 from engines import Alone
 from orthofrac._base import control
 from orthofrac._jobs import checkpoint, drive, recorder
@@ -332,7 +332,12 @@ def test_stored_checkpoints_resume(stored, path, monkeypatch):
 
     monkeypatch.setattr(recorder.Recorder, "resume", watched)
     shutil.copy(stored, path)
-    assert same(call(checkpoint=path), expected)
+    result = call(checkpoint=path)
+    if "lifted" in stored.name:  # its path was another, and its minimal bases are many
+        weights = np.array(LIFTED[0])
+        assert not (result @ weights).any()
+        result, expected = (np.sort(np.maximum(m, 0) @ weights) for m in (result, expected))
+    assert same(result, expected)
     assert resumed == [(True, False)]  # the one job held the stored tasks, and had work left
 
 

@@ -6,6 +6,7 @@ import orthofrac as of
 from engines import Alone, Only
 from reference import MEDIUM, magic_squares, random_problem, solvable
 
+LIFTED = [[1031, 1847, 2459, 3083, 4101, 5127, 6007]]
 SOURCE = {
     "completion": "of.hilbert_basis(magic_squares(5), **options)",
     "descent": "of.hilbert_orbits(of.Problem('2^4 3', strength=3), **options)",
@@ -17,7 +18,7 @@ SOURCE = {
     "marked": "by_classes(of.Problem('2^5', strength=2, terms=[[1] * 5]), 24, **options)",
     "moves": "of.markov_orbits(of.Problem('4^3'), **options)",
     "grown": "of.markov_orbits(of.Problem('3 4 5'), **options)",
-    "lifted": "of.markov_basis([[1031, 1847, 2459, 3083, 4101, 5127, 6007]], **options)",
+    "lifted": f"of.markov_basis({LIFTED}, **options)",
     "sudoku": "of.isomorphism_classes(of.sudoku(2), 32, **options)",
     "slices": "of.count_designs(of.Problem('8^3'), 64, **options)",
 }
