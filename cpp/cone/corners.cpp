@@ -113,12 +113,11 @@ Tableau Corners::read(Reader& in) const {
   std::vector<int32_t> tight(dimension());
   for (int32_t& variable : tight) variable = in.get<int32_t>();
   Tableau corner = first();
-  const Tableau& seen = corner;
   const auto is_tight = [&](int32_t variable) { return std::ranges::count(tight, variable) > 0; };
-  for (size_t row = 0; row < seen.height(); ++row) {
-    if (!is_tight(seen.basic(row))) continue;
+  for (size_t row = 0; row < corner.height(); ++row) {
+    if (!is_tight(corner.basic(row))) continue;
     size_t j = dimension();
-    while (j > 0 && (seen.at(row, j) == 0 || is_tight(seen.nonbasic(j)))) --j;
+    while (j > 0 && (corner.at(row, j) == 0 || is_tight(corner.nonbasic(j)))) --j;
     Reader::require(j > 0);
     corner.pivot(row, j);
     if (corner.gave_up()) throw Overflow();

@@ -24,16 +24,17 @@ constexpr double kDeepGain = 12;
 constexpr double kFacesStart = 0.2;
 /// Where all elements have the least degree, the sweep has little to do.
 constexpr double kSplitGain = 20;
-/// The primal strategy keeps pace for this many seconds while it finds the rays.
+/// Where it suits, the primal strategy keeps pace for this many seconds while it finds the rays.
 constexpr double kRaysEven = 0.004;
+constexpr double kFirstRaysTurn = 0.001;
 /// Then the others get this part of its forecast, and it has the time to itself for some forecasts.
 /// They get less where the equations are many and the symmetries few.
-constexpr double kPartBeforePrimal = 0.5;
+constexpr double kPartBeforePrimal = 1;
 constexpr double kSmallPartBeforePrimal = 1.0 / 32;
 constexpr size_t kManyEquations = 7;
 constexpr double kForecastsAlone = 40;
 /// Otherwise it gets this part of the time.
-constexpr double kLeastPrimalPart = 1.0 / 16;
+constexpr double kLeastPrimalPart = 1.0 / 32;
 /// Listing the orbits needs no digested elements, so solve() digests them only to save memory.
 constexpr size_t kMostRawEntries = size_t{1} << 22;
 
@@ -169,15 +170,16 @@ double HilbertRace::primal_claim() const {
   for (size_t number = 0; number < kPrimal; ++number) others += spent(number);
   const double own = spent(kPrimal);
   const double forecast = strategy(kPrimal) == nullptr ? kForever : strategy(kPrimal)->forecast();
-  double due = (own + turn_seconds(kPrimal)) / kLeastPrimalPart;
   const bool symmetric = group_.order() >= kLargeGroup;
-  if (!symmetric) due = std::max(own, (own - kRaysEven) / (4 * kLeastPrimalPart));
-  const bool suits =
-      !symmetric && cone_ && cone_->columns() >= cone_->basis.rows() + kManyEquations;
+  const bool suits = !symmetric && equations() >= kManyEquations;
+  double due = (own + (symmetric ? kFirstRaysTurn : 0)) / kLeastPrimalPart;
+  if (suits) due = std::max(own, (own - kRaysEven) / (8 * kLeastPrimalPart));
   const double part = suits ? kSmallPartBeforePrimal : kPartBeforePrimal;
   if (own < kForecastsAlone * forecast) due = std::min(due, part * forecast);
   return others >= due ? -1 : kForever;
 }
+
+size_t HilbertRace::equations() const { return cone_ ? cone_->columns() - cone_->basis.rows() : SIZE_MAX; }
 
 bool HilbertRace::may_fill_in(size_t number, size_t waiting) const {
   return number != kPrimal && (waiting == kPrimal || number > waiting);
@@ -185,7 +187,7 @@ bool HilbertRace::may_fill_in(size_t number, size_t waiting) const {
 
 /// The others enter unless the completion wins at once. They may do with less memory than it.
 void HilbertRace::give_head_start(Control& control) {
-  const bool few = cone_ && cone_->columns() - cone_->basis.rows() <= kFewEquations;
+  const bool few = equations() <= kFewEquations;
   try {
     const Deadline end = after(few ? kHeadStart : kFirstSlice);
     if (!lineup_.only) take_turn(kCompletion, control, after(kFirstSlice));

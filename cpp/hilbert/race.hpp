@@ -58,6 +58,8 @@ class HilbertRace final : public Race {
 
   double claim(size_t number) const override;
   double primal_claim() const;
+  /// The independent ones.
+  size_t equations() const;
   bool may_fill_in(size_t number, size_t waiting) const override;
   void tidy(Control& control) override { harvest_.digest(group_, control, Deadline::max()); }
 

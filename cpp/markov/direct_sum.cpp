@@ -55,7 +55,7 @@ MarkovSum::MarkovSum(MoveSystem system, std::optional<int64_t> degree, Control& 
 }
 
 void MarkovSum::take_whole() {
-  summands_ = {{leading_columns(system_.rows.columns())}};
+  summands_.assign(1, Copies(1, leading_columns(system_.rows.columns())));
   next_ = 0;
   race_.reset();
 }

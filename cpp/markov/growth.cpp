@@ -26,12 +26,12 @@ bool has_literal(const uint64_t* set, size_t literal) {
 
 }  // namespace
 
-Grower::Grower(const GrowthRules& rules, const ClosureIndex& index, int degree, int64_t most)
+Grower::Grower(const GrowthRules& rules, const ClosureIndex& index, int degree, int64_t most, const Kernels& kernels)
     : rules_(rules),
       index_(index),
       degree_(degree),
       most_(most),
-      program_(rules.independent),
+      program_(rules.independent, kernels),
       frames_((2 * degree) + 3),
       counts_(rules.literals),
       support_(rules.words),

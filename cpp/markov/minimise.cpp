@@ -13,8 +13,11 @@
 namespace orthofrac {
 namespace {
 
-/// The search of one fiber may make this many moves.
-constexpr size_t kMostSteps = 1000;
+/// For each move that is given, the searches of the fibers may make this many; or half of them
+/// where they have few variables, and so the Groebner basis is cheap.
+constexpr size_t kStepsPerMove = 500;
+constexpr size_t kFewVariables = 16;
+constexpr size_t kMostStepsInOne = 200'000;
 struct FiberTooWide : std::exception {};
 
 template <class T>
@@ -22,21 +25,25 @@ class Minimiser {
  public:
   using Monomial = std::vector<T>;
 
-  Minimiser(size_t columns, size_t graded, Control& control)
-      : k_(graded), control_(control), signed_(0, graded), sides_(graded), kept_(0, columns) {}
+  Minimiser(size_t columns, size_t graded, size_t moves, Control& control)
+      : k_(graded), steps_left_(moves * kStepsPerMove / (graded > kFewVariables ? 1 : 2)), control_(control), signed_(0, graded), sides_(graded), kept_(0, columns) {}
 
   /// Takes the moves of the next degree.
   void add_degree(const Matrix<T>& moves, const std::vector<size_t>& rows) {
     index_kept();
     std::vector<Monomial> ends(2 * rows.size());
     std::vector<uint64_t> hashes(ends.size());
+    std::atomic<size_t> all_steps = 0;
     control_.for_each(rows.size(), [&](size_t i, size_t) {
       size_t end = 2 * i;
-      for (Monomial& least : components(moves[rows[i]])) {
+      size_t steps = 0;
+      for (Monomial& least : components(moves[rows[i]], steps)) {
         hashes[end] = scramble(linear_hash(least.size(), [&](size_t j) { return least[j]; }));
         ends[end++] = std::move(least);
       }
+      if ((all_steps += steps) > steps_left_) throw FiberTooWide();
     });
+    steps_left_ -= all_steps;
     HashIndex first_ends;
     const auto component = [&](size_t end) -> size_t {
       const uint32_t first =
@@ -80,7 +87,7 @@ class Minimiser {
   }
 
   /// The least point in the component of each end of a move; nothing if it is one component.
-  std::array<Monomial, 2> components(const T* move) const {
+  std::array<Monomial, 2> components(const T* move, size_t& steps) const {
     std::array<Side, 2> sides;
     std::vector<int8_t> owner(k_, -1);  // the side whose points use each variable
     const auto reach = [&](int8_t side, Monomial point) {
@@ -101,7 +108,6 @@ class Minimiser {
     DivisorIndex::Query query;
     const size_t end = signed_.rows();
     const Kernels& kernels = control_.kernels();
-    size_t steps = 0;
     for (int8_t side = 0, idle = 0; idle < 2; side ^= 1) {
       Side& own = sides[side];
       idle = own.next == own.queue.size() ? idle + 1 : 0;
@@ -110,7 +116,8 @@ class Minimiser {
       const auto exponent = [entries = from.data()](size_t j) { return entries[j]; };
       sides_.prepare(query, exponent);
       for (size_t i = 0; (i = sides_.next(query, exponent, signed_, i, end, kernels)) < end; ++i) {
-        if (++steps > kMostSteps) throw FiberTooWide();
+        if (++steps > std::min(steps_left_, kMostStepsInOne)) throw FiberTooWide();
+        if (steps % 4096 == 0) control_.check();
         subtract(point.data(), from.data(), signed_[i], k_);
         if (!reach(side, point)) return {};
       }
@@ -119,6 +126,7 @@ class Minimiser {
   }
 
   size_t k_;
+  size_t steps_left_;
   Control& control_;
   Matrix<T> signed_;
   DivisorIndex sides_;
@@ -138,7 +146,7 @@ std::map<Wide<T>, std::vector<size_t>> by_degree(const Matrix<T>& moves,
 template <class T>
 Matrix<T> minimal_moves(const Matrix<T>& moves, const Grading<T>& grading,
                         std::span<const Limit> limits, Control& control) {
-  Minimiser<T> minimiser(moves.columns(), grading.size(), control);
+  Minimiser<T> minimiser(moves.columns(), grading.size(), moves.rows(), control);
   size_t done = 0;
   for (const auto& [degree, rows] : by_degree(moves, grading)) {
     control.report("minimising", done, moves.rows());

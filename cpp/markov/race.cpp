@@ -26,9 +26,9 @@ constexpr double kMostLead = 12;
 /// many of the lifting's seconds.
 constexpr double kSecondsToRegain = 10;
 constexpr double kFirstTurn = LiftingEntrant::kFirstTurn;
-/// The form of a saved state. In form 0 the lifting stands between two columns, and the growth's
-/// paths count the children of a node in another order, so its pass must begin again.
-constexpr size_t kRaceForm = 1;
+/// The form of a saved state. In form 0 the lifting stands between two columns. Before form 2 the
+/// growth's paths count other children of a node, so its pass must begin again.
+constexpr size_t kRaceForm = 2;
 
 /// For each column, how many before it are equal to it. Exchanging such twins changes no move, and
 /// would only lengthen the group's chain.
@@ -148,7 +148,7 @@ void MarkovRace::load(Reader& in, Control& control) {
   Reader::require(solves(system_.rows, found, control));
   symmetric_->basis.add(found, control);
   symmetric_->passes.read(in, kNoLoan);
-  if (form == 0) symmetric_->passes.restart();
+  if (form < 2) symmetric_->passes.restart();
 }
 
 /// Whether the symmetric basis holds the result. It is given the lifting's, if it can take it.
