@@ -37,7 +37,10 @@ def fourti2(project, job, limit):
         for suffix in (".mat", ".lat", ".rel", ".sign"):
             if (file := Path(f"{project}{suffix}")).exists():
                 shutil.copy(file, Path(folder, f"p{suffix}"))
-        timing = Timing.of(lambda: run_program([job, "-q", "-p", "64", "p"], folder, limit))
+        try:
+            timing = Timing.of(lambda: run_program([job, "-q", "-p", "64", "p"], folder, limit))
+        except subprocess.CalledProcessError:  # 64 bits were too few
+            timing = Timing.of(lambda: run_program([job, "-q", "-p", "arbitrary" if job == "markov" else "gmp", "p"], folder, limit))
         timing.answer = int(Path(folder, f"p{RESULT[job]}").read_text().split()[0])
         return timing
 

@@ -16,7 +16,8 @@ inline void intersect(uint64_t* result, const uint64_t* a, const uint64_t* b, si
 
 inline size_t count_common(const uint64_t* a, const uint64_t* b, size_t words) {
   size_t count = 0;
-  for (size_t w = 0; w < words; ++w) count += size_of(a[w] & b[w]);
+  for (size_t w = 0; w < words; w += 2)
+    count += size_of((w + 1 < words ? Support{a[w + 1] & b[w + 1]} << 64 : 0) | (a[w] & b[w]));
   return count;
 }
 

@@ -26,7 +26,8 @@ class LowerVectors {
     for (size_t j = 0; j < n; ++j) {
       Uint128 sum = 0;
       for (size_t i = 0; i < typical.rows(); i += step) sum += typical[i][j];
-      shifts_[j] = std::bit_width(static_cast<uint64_t>(sum * step / (1 + typical.rows())) / kBins);
+      shifts_[j] =
+          std::bit_width(static_cast<uint64_t>(sum * step / (1 + typical.rows())) / kGrades);
     }
   }
 
@@ -68,10 +69,20 @@ class LowerVectors {
   static constexpr size_t kBlock = 64 * kWords;
   static constexpr size_t kBins = 32;
   static constexpr size_t kColumnsAtOnce = 8;
+  /// The bins are narrow near 0, where few vectors lie below and a wrong candidate costs the most.
+  static constexpr size_t kGrades = 256;
+  static constexpr std::array<uint8_t, kGrades> kBinOf = [] {
+    std::array<uint8_t, kGrades> bins{};
+    for (size_t grade = 0, bin = 0; grade < kGrades; ++grade) {
+      if (bin + 1 < kBins && grade > bin + (bin * bin / 5)) ++bin;
+      bins[grade] = static_cast<uint8_t>(bin);
+    }
+    return bins;
+  }();
   using Bits = std::array<uint64_t, kWords>;
 
   uint32_t place_of(const T* row, size_t j) const {
-    return (j * kBins) + std::min(static_cast<size_t>(row[j] >> shifts_[j]), kBins - 1);
+    return (j * kBins) + kBinOf[std::min(static_cast<size_t>(row[j] >> shifts_[j]), kGrades - 1)];
   }
 
   /// Until then, a vector is marked in its own bin alone.
@@ -93,7 +104,7 @@ class LowerVectors {
     for (size_t j = 0; j < n; ++j) all[j] = place_of(row, j);
     if (few) return n;
     size_t count = 0;
-    for (uint32_t low = 0, high = 3; low < kBins && count < 2 * kColumnsAtOnce;
+    for (uint32_t low = 0, high = 8; low < kBins && count < 2 * kColumnsAtOnce;
          low = high, high *= 2) {
       for (size_t j = 0; j < n && count < n; ++j) {
         places[count] = all[j];

@@ -9,6 +9,9 @@ namespace {
 /// The rays of a cut are taken in rounds of about this many pairs.
 constexpr size_t kPairsPerRound = 1 << 15;
 
+constexpr size_t kManyFormsADimension = 4;
+constexpr size_t kSampledRays = 32;
+
 /// The primitive vector a x + b y. `result` may be `x`.
 void combine(BigInt* result, const BigInt& a, const BigInt* x, const BigInt& b, const BigInt* y,
              size_t length) {
@@ -41,6 +44,7 @@ DoubleDescription::DoubleDescription(Matrix<BigInt> forms)
     ++cuts_;
   }
   forms_.append(later);
+  measure_forms();
   zeros_ = zeros_of(rays_, cuts_);
   fresh_zeros_ = zeros_of(fresh_, 0);
   begin_cut();
@@ -68,13 +72,13 @@ void DoubleDescription::begin_cut() {
 /// Two rays span an edge unless a third lies on all the forms that both lie on.
 void DoubleDescription::cross_edges(size_t outer, std::vector<uint32_t>& near,
                                     Matrix<BigInt>& found, Matrix<uint64_t>& zeros) const {
-  const size_t words = zeros_.columns();
+  const size_t words = words_of(cuts_);
   const size_t d = rays_.columns();
   near.clear();
   for (uint32_t i = 0; i < rays_.rows(); ++i) {
     if (i != outer && count_common(zeros_[i], zeros_[outer], words) + 2 >= d) near.push_back(i);
   }
-  std::vector<uint64_t> common(words);
+  std::vector<uint64_t> common(zeros_.columns());
   for (const uint32_t inner : near) {
     if (values_[inner] <= 0) continue;
     intersect(common.data(), zeros_[inner], zeros_[outer], words);
@@ -85,6 +89,7 @@ void DoubleDescription::cross_edges(size_t outer, std::vector<uint32_t>& near,
     combine(found.append(), values_[inner], rays_[outer], -values_[outer], rays_[inner], d);
     insert(common.data(), cuts_);
     zeros.append(common.data());
+    common[cuts_ / 64] = 0;
   }
 }
 
@@ -99,7 +104,33 @@ void DoubleDescription::end_cut() {
   zeros_.take(fresh_zeros_);
   crossed_ = 0;
   ++cuts_;
+  choose_cut();
   begin_cut();
+}
+
+/// Where the forms are many, the one that cuts off most of some rays goes first. That keeps the
+/// cones on the way near to the last, whose rays may be far fewer.
+void DoubleDescription::choose_cut() {
+  const size_t d = forms_.columns();
+  if (finished() || forms_.rows() < kManyFormsADimension * d) return;
+  std::vector<size_t> cut_off(forms_.rows());
+  std::vector<double> ray(d);
+  for (size_t i = 0; i < rays_.rows(); i += 1 + (rays_.rows() / kSampledRays)) {
+    std::ranges::transform(rays_.row(i), ray.begin(), &BigInt::to_double);
+    for (size_t f = cuts_; f < forms_.rows(); ++f)
+      cut_off[f] +=
+          static_cast<size_t>(std::inner_product(ray.begin(), ray.end(), rough_[f], 0.0) < 0);
+  }
+  const size_t best =
+      std::max_element(&cut_off[cuts_], cut_off.data() + cut_off.size()) - cut_off.data();
+  if (best == cuts_) return;
+  std::swap_ranges(forms_[best], forms_[best + 1], forms_[cuts_]);
+  std::swap_ranges(rough_[best], rough_[best + 1], rough_[cuts_]);
+}
+
+void DoubleDescription::measure_forms() {
+  rough_ = {forms_.rows(), forms_.columns()};
+  std::ranges::transform(forms_.entries(), rough_.entries().begin(), &BigInt::to_double);
 }
 
 void DoubleDescription::advance(Control& control, Deadline pause) {
@@ -131,6 +162,8 @@ void DoubleDescription::advance(Control& control, Deadline pause) {
 }
 
 void DoubleDescription::read(Reader& in) {
+  forms_ = in.matrix<BigInt>(forms_.columns());
+  measure_forms();
   cuts_ = in.below(forms_.rows() + 1);
   crossed_ = in.get<size_t>();
   rays_ = in.matrix<BigInt>(forms_.columns());

@@ -19,10 +19,12 @@ class DoubleDescription {
   /// Primitive vectors. Until it has finished, they are those of a larger cone.
   const Matrix<BigInt>& rays() const { return rays_; }
 
-  void write(Writer& out) const { out.put(cuts_, crossed_, rays_, fresh_); }
+  void write(Writer& out) const { out.put(forms_, cuts_, crossed_, rays_, fresh_); }
   void read(Reader& in);
 
  private:
+  void measure_forms();
+  void choose_cut();
   void begin_cut();
   void cross_edges(size_t outer, std::vector<uint32_t>& near, Matrix<BigInt>& found,
                    Matrix<uint64_t>& zeros) const;
@@ -30,6 +32,7 @@ class DoubleDescription {
   Matrix<uint64_t> zeros_of(const Matrix<BigInt>& rays, size_t forms) const;
 
   Matrix<BigInt> forms_;  // in the order of the cuts
+  Matrix<double> rough_;  // the same, for choosing among them
   size_t cuts_ = 0;
   Matrix<BigInt> rays_;
   Matrix<uint64_t> zeros_;  // for each ray, the forms so far that vanish on it

@@ -17,6 +17,7 @@ constexpr int64_t kLargeGroup = 8;
 /// With so few independent equations the completion has few steps, and nearly always wins.
 constexpr size_t kFewEquations = 3;
 constexpr double kHeadStart = 0.02;
+constexpr double kNarrowHeadStart = 0.01;
 /// The deep descent keeps pace for kDeepEven seconds, and then gets kDeepGain times its share.
 constexpr double kDeepEven = 0.3;
 constexpr double kDeepGain = 12;
@@ -27,6 +28,8 @@ constexpr double kSplitGain = 20;
 /// Where it suits, the primal strategy keeps pace for this many seconds while it finds the rays.
 constexpr double kRaysEven = 0.004;
 constexpr double kFirstRaysTurn = 0.001;
+/// With so many equations for each dimension, it leads until it has found them.
+constexpr size_t kEquationsADimension = 4;
 /// Then the others get this part of its forecast, and it has the time to itself for some forecasts.
 /// They get less where the equations are many and the symmetries few.
 constexpr double kPartBeforePrimal = 1;
@@ -174,12 +177,19 @@ double HilbertRace::primal_claim() const {
   const bool suits = !symmetric && equations() >= kManyEquations;
   double due = (own + (symmetric ? kFirstRaysTurn : 0)) / kLeastPrimalPart;
   if (suits) due = std::max(own, (own - kRaysEven) / (8 * kLeastPrimalPart));
+  if (suits && is_narrow()) due = own / 4;
   const double part = suits ? kSmallPartBeforePrimal : kPartBeforePrimal;
   if (own < kForecastsAlone * forecast) due = std::min(due, part * forecast);
   return others >= due ? -1 : kForever;
 }
 
-size_t HilbertRace::equations() const { return cone_ ? cone_->columns() - cone_->basis.rows() : SIZE_MAX; }
+size_t HilbertRace::equations() const {
+  return cone_ ? cone_->columns() - cone_->basis.rows() : SIZE_MAX;
+}
+
+bool HilbertRace::is_narrow() const {
+  return cone_ && !structure_ && equations() >= kEquationsADimension * cone_->basis.rows();
+}
 
 bool HilbertRace::may_fill_in(size_t number, size_t waiting) const {
   return number != kPrimal && (waiting == kPrimal || number > waiting);
@@ -188,8 +198,9 @@ bool HilbertRace::may_fill_in(size_t number, size_t waiting) const {
 /// The others enter unless the completion wins at once. They may do with less memory than it.
 void HilbertRace::give_head_start(Control& control) {
   const bool few = equations() <= kFewEquations;
+  const double seconds = few ? kHeadStart : is_narrow() ? kNarrowHeadStart : kFirstSlice;
   try {
-    const Deadline end = after(few ? kHeadStart : kFirstSlice);
+    const Deadline end = after(seconds);
     if (!lineup_.only) take_turn(kCompletion, control, after(kFirstSlice));
     while (!lineup_.only && !over() && control.check() < end) take_next_turn(control, end);
   } catch (const OutOfMemory&) {

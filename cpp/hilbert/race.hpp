@@ -60,6 +60,8 @@ class HilbertRace final : public Race {
   double primal_claim() const;
   /// The independent ones.
   size_t equations() const;
+  /// Whether they are many for the dimension.
+  bool is_narrow() const;
   bool may_fill_in(size_t number, size_t waiting) const override;
   void tidy(Control& control) override { harvest_.digest(group_, control, Deadline::max()); }
 

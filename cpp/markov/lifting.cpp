@@ -3,6 +3,7 @@
 #include "base/columns.hpp"
 #include "lattice/kernel.hpp"
 #include "lattice/positive.hpp"
+#include "lattice/reduction.hpp"
 #include "markov/even_weights.hpp"
 #include "markov/minimise.hpp"
 #include "markov/open_basis.hpp"
@@ -14,7 +15,9 @@ namespace {
 /// Each part of a column is set up anew, and so works for at least this many times as long as that.
 constexpr double kLiftingPerSetUp = 30;
 /// The largest entry of a first basis with which the extra column pays.
-constexpr int64_t kMostWithExtraColumn = 30;
+constexpr int64_t kMostWithFewLifts = 30;
+constexpr int64_t kMostWithManyLifts = 1 << 18;
+constexpr size_t kFewLifts = 3;
 
 }  // namespace
 
@@ -25,7 +28,9 @@ MarkovLifting::MarkovLifting(const Matrix<BigInt>& basis, std::vector<size_t> bo
       left_(std::move(bounded)),
       finished_(basis.rows() == 0) {
   Matrix<BigInt> rows = hermite_form(with_width(basis, extra_ + 1), left_, control);
-  const auto is_large = [](const BigInt& x) { return magnitude(x) > kMostWithExtraColumn; };
+  const int64_t most =
+      left_.size() <= rows.rows() + kFewLifts ? kMostWithFewLifts : kMostWithManyLifts;
+  const auto is_large = [most](const BigInt& x) { return magnitude(x) > most; };
   const bool large = std::ranges::any_of(rows.entries(), is_large);
   if (large) {
     // With the lightest columns last, the first fibers have the fewest classes.
@@ -41,8 +46,15 @@ MarkovLifting::MarkovLifting(const Matrix<BigInt>& basis, std::vector<size_t> bo
   closing_ = left_;
   untried_ = closing_.size();
   set_basis(rows);
-  moves_ = large ? short_generators(rows, lifted_, control) : basis_;
-  if (!large) lifted_.push_back(extra_);
+  if (large) {
+    // With a vector that is positive on the lifted columns, any basis connects their fibers.
+    Matrix<BigInt> moves = shortened(rows, rows.rows(), lifted_, control);
+    moves.append(lattice_ray(rows, lifted_, control).data());
+    moves_ = std::move(moves);
+  } else {
+    moves_ = basis_;
+    lifted_.push_back(extra_);
+  }
 }
 
 /// The rows are triangular on the first lifted columns, and so a lexicographic Groebner basis. The

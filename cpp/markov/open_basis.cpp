@@ -2,7 +2,6 @@
 
 #include <set>
 
-#include "lattice/reduction.hpp"
 #include "markov/binomials.hpp"
 
 namespace orthofrac {
@@ -155,30 +154,5 @@ template IntMatrix open_groebner_basis(const IntMatrix&, Completion&, const Grad
 template Matrix<BigInt> open_groebner_basis(const Matrix<BigInt>&, Completion&,
                                             const Grading<BigInt>&, std::span<const Limit>,
                                             Control&, Deadline);
-
-Matrix<BigInt> short_generators(const Matrix<BigInt>& triangular,
-                                const std::vector<size_t>& columns, Control& control) {
-  const size_t rank = triangular.rows();
-  const size_t n = triangular.columns();
-  Matrix<BigInt> basis = shortened(triangular, rank, columns, control);
-  BigInt longest = 1;
-  for (size_t i = 0; i < rank; ++i) {
-    for (const size_t j : columns) longest = std::max(longest, magnitude(basis[i][j]));
-  }
-  // Rounding to the lattice takes away no more than the rows' lengths together.
-  const auto most = longest * static_cast<int64_t>(2 * rank * rank);
-  for (BigInt height = longest; height <= most; height = height * 2) {
-    Matrix<BigInt> rows = basis;
-    BigInt* target = rows.append();
-    for (const size_t j : columns) target[j] = height;
-    std::vector<BigInt> near(target, target + n);
-    subtract(near.data(), near.data(), shortened(std::move(rows), rank, columns, control)[rank], n);
-    if (std::ranges::any_of(columns, [&](size_t j) { return near[j] <= 0; })) continue;
-    basis.append(near.data());
-    return basis;
-  }
-  basis.append(triangular);
-  return basis;
-}
 
 }  // namespace orthofrac

@@ -14,10 +14,4 @@ Matrix<T> open_groebner_basis(const Matrix<T>& moves, Completion& completion,
                               const Grading<T>& grading, std::span<const Limit> limits,
                               Control& control, Deadline pause);
 
-/// Short moves that connect the fibers of a lattice of full rank on the `columns`: a reduced basis,
-/// and a vector that is positive on them. If rounding fails, the `triangular` basis, which does
-/// too.
-Matrix<BigInt> short_generators(const Matrix<BigInt>& triangular,
-                                const std::vector<size_t>& columns, Control& control);
-
 }  // namespace orthofrac

@@ -3,6 +3,7 @@
 #include "base/columns.hpp"
 #include "lattice/kernel.hpp"
 #include "lattice/positive.hpp"
+#include "lattice/reduction.hpp"
 #include "markov/minimise.hpp"
 
 namespace orthofrac {
@@ -47,6 +48,29 @@ IntVector tied_columns(const IntMatrix& equations) {
   return tied;
 }
 
+/// The first of some growing parts of a ray that keeps its signs when it is rounded to the lattice.
+std::vector<BigInt> short_ray(Matrix<BigInt> basis, std::vector<BigInt> ray,
+                              const std::vector<size_t>& columns, Control& control) {
+  std::vector<size_t> support;
+  BigInt top = 0;
+  for (const size_t j : columns) {
+    if (ray[j] == 0) split_off(basis, j);
+    if (ray[j] > 0) support.push_back(j);
+    top = std::max(top, ray[j]);
+  }
+  const size_t rank = basis.rows();
+  basis = shortened(std::move(basis), rank, support, control);
+  for (BigInt height = 2; height < top; height = height * 2) {
+    Matrix<BigInt> rows = basis;
+    BigInt* target = rows.append();
+    for (const size_t j : support) target[j] = ray[j] * height / top;
+    std::vector<BigInt> near(target, target + ray.size());
+    subtract(near.data(), target, shortened(rows, rank, support, control)[rank], ray.size());
+    if (std::ranges::all_of(support, [&](size_t j) { return near[j] > 0; })) return near;
+  }
+  return ray;
+}
+
 }  // namespace
 
 RaySplit split_at_ray(const IntMatrix& rows, bool generate, Control& control) {
@@ -86,7 +110,7 @@ std::vector<BigInt> lattice_ray(const Matrix<BigInt>& triangular,
     multiple = multiple * scale;
     add_multiple(ray.data(), missing * scale / part[i][i], triangular[i], ray.size());
   }
-  return ray;
+  return short_ray(triangular, std::move(ray), columns, control);
 }
 
 IntMatrix without_redundant_moves(IntMatrix moves, const IntMatrix& equations, Control& control) {

@@ -20,8 +20,8 @@ struct RaySplit {
 /// For the integer kernel of the `rows`; or, if they `generate` it, for a lattice with that basis.
 RaySplit split_at_ray(const IntMatrix& rows, bool generate, Control& control);
 
-/// A lattice vector that is non-negative on the `columns`, and has the greatest support there. The
-/// `triangular` basis has its pivots in the first of those.
+/// A short lattice vector that is non-negative on the `columns`, and has the greatest support
+/// there. The `triangular` basis has its pivots in the first of those.
 std::vector<BigInt> lattice_ray(const Matrix<BigInt>& triangular,
                                 const std::vector<size_t>& columns, Control& control);
 
