@@ -40,7 +40,9 @@ class Sieve {
     const size_t n = columns_;
     std::ranges::sort(entries_, [n](const Entry& a, const Entry& b) {
       if (a.first != b.first) return a.first < b.first;
-      return std::lexicographical_compare(a.second, a.second + n, b.second, b.second + n);
+      // In a scattered order, one that is below a vector tends to be met soon.
+      const auto [own, other] = std::mismatch(a.second, a.second + n, b.second);
+      return own != a.second + n && scramble(*own) < scramble(*other);
     });
     sample_.truncate(0);
     for (size_t i = 0; i < entries_.size(); i += 1 + (entries_.size() / 16))
