@@ -17,6 +17,7 @@ def pytest_addoption(parser):
     parser.addoption("--limit", type=float, default=60, help="seconds allowed to each peer's run")
     parser.addoption("--long-limit", type=float, default=600, help="for the hardest problems")
     parser.addoption("--write", action="store_true", help="put the results into the docs")
+    parser.addoption("--projects", help="a folder of 4ti2 projects, in hilbert/ and markov/")
     parser.addoption("--threads", type=int, default=os.cpu_count(), help="for us and the peers")
 
 

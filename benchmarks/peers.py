@@ -12,15 +12,30 @@ from pathlib import Path
 import numpy as np
 import PyNormaliz
 
-from timing import Timing
+from timing import Timing, in_child
 
 PROGRAMS = importlib.metadata.distribution("passagemath-latte-4ti2").locate_file("sage_wheels/bin")
-FOURTI2_MODES = {
-    "hilbert": [["hilbert", "-p", "64"]],
-    "markov": [["markov", "-p", "64"]],
-}
 NORMALIZ_MODES = ["PrimalMode", "DualMode"]
 RESULT = {"hilbert": ".hil", "markov": ".mar"}
+
+
+def fastest(calls, limit):
+    """The least time of some ways to one answer. None gets much longer than the best so far."""
+    best = Timing(limit, finished=False)
+    for call in calls:
+        timing = median_in_child(call, min(limit, 1.5 * best.seconds + 0.5))
+        if timing.finished and (timing.seconds < best.seconds or not best.finished):
+            best = timing
+    return best
+
+
+def median_in_child(call, limit):
+    """A call that returns a Timing is taken at its word."""
+    timings = []
+    while len(timings) < 5 and sum(timing.seconds for timing in timings) < 0.5:
+        timing = in_child(call, limit)
+        timings.append(timing.answer if isinstance(timing.answer, Timing) else timing)
+    return sorted(timings, key=lambda timing: timing.seconds)[len(timings) // 2]
 
 
 def run_program(words, folder, limit):
@@ -40,7 +55,11 @@ def fourti2(project, job, limit):
         try:
             timing = Timing.of(lambda: run_program([job, "-q", "-p", "64", "p"], folder, limit))
         except subprocess.CalledProcessError:  # 64 bits were too few
-            timing = Timing.of(lambda: run_program([job, "-q", "-p", "arbitrary" if job == "markov" else "gmp", "p"], folder, limit))
+            timing = Timing.of(
+                lambda: run_program(
+                    [job, "-q", "-p", "arbitrary" if job == "markov" else "gmp", "p"], folder, limit
+                )
+            )
         timing.answer = int(Path(folder, f"p{RESULT[job]}").read_text().split()[0])
         return timing
 

@@ -1,5 +1,7 @@
 """Seeded problems of the kinds on which the peers are at home, written as 4ti2 projects."""
 
+import functools
+
 import numpy as np
 import PyNormaliz
 
@@ -59,16 +61,16 @@ def markov_problems():
         yield name, {".mat": of.margins_matrix(problem, homogeneous=False)}
 
 
-def write_projects(job, folder):
-    """Their paths, by name."""
-    paths = {}
-    for number, (name, files) in enumerate(
-        {"hilbert": hilbert_problems, "markov": markov_problems}[job]()
-    ):
-        paths[name] = folder / f"{job}{number:02}"
-        for suffix, rows in files.items():
-            rows = np.atleast_2d(rows)
-            lines = [rows.shape, *rows.tolist()]
-            text = "".join(" ".join(map(str, line)) + "\n" for line in lines)
-            paths[name].with_suffix(suffix).write_text(text)
-    return paths
+@functools.cache
+def problems(job):
+    """The files of each, by their endings."""
+    return dict({"hilbert": hilbert_problems, "markov": markov_problems}[job]())
+
+
+def write_project(files, folder):
+    for suffix, entries in files.items():
+        rows = np.atleast_2d(entries)
+        lines = [rows.shape, *rows.tolist()]
+        text = "".join(" ".join(map(str, line)) + "\n" for line in lines)
+        (folder / f"project{suffix}").write_text(text)
+    return folder / "project"

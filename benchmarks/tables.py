@@ -15,8 +15,12 @@ PAGES = [ROOT / "README.md", ROOT / "docs/performance.md", ROOT / "docs/coverage
 PLACE = re.compile(r"(<!-- table: (.*?) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 HEADLINES = {
-    "Hilbert bases": "Hilbert bases beside the peers",
-    "Markov bases": "Markov bases",
+    "Hilbert bases of designs and matrices": "Hilbert bases beside the peers",
+    "Hilbert bases, the peers' own examples": "Hilbert bases of the peers' examples",
+    "Hilbert bases, seeded polytopes and matrices": "Hilbert bases of seeded problems",
+    "Markov bases of designs and matrices": "Markov bases",
+    "Markov bases, 4ti2's own examples": "Markov bases of the peers' examples",
+    "Markov bases, seeded knapsacks and matrices": "Markov bases of seeded problems",
     "counts of designs": "Counts",
     "series of isomorphism classes": "Series of isomorphism classes",
     "D-optimal designs": "D-optimal designs: times",

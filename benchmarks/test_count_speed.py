@@ -1,21 +1,20 @@
 """Counts of designs beside LattE and Normaliz, which count the lattice points of the margins."""
 
-import importlib.metadata
-import math
-import os
-import resource
-import subprocess
-
 import numpy as np
 import PyNormaliz
 import pytest
 
 import orthofrac as of
+import peers
+from conftest import TABLES
 from timing import OURS
 
 COUNTS = "Counts"
 CASES = {
     "2^4 in 400 runs": (of.Problem("2^4"), 400, 61_357_539),
+    "2^4 in 2,000 runs": (of.Problem("2^4"), 2000, 177_113_565_467),
+    "3^3 in 450 runs": (of.Problem("3^3"), 450, 199_166_546_046),
+    "4^2, strength 1, in 400 runs": (of.Problem("4^2", strength=1), 400, 1_159_382_525_319_251),
     "2^5 in 24 runs": (of.Problem("2^5"), 24, 55_284),
     "2^5 in 96 runs": (of.Problem("2^5"), 96, 670_431_955_217),
     "3^3 in 90 runs": (of.Problem("3^3"), 90, 1_273_125),
@@ -64,33 +63,58 @@ def test_latte(name, measure, limit, tmp_path):
         ["nonnegative", points, *range(1, points + 1)],
     ]
     (tmp_path / "fiber").write_text("".join(" ".join(map(str, line)) + "\n" for line in lines))
-    programs = importlib.metadata.distribution("passagemath-latte-4ti2").locate_file(
-        "sage_wheels/bin"
-    )
 
     def solve():
-        # This is a process of its own, and LattE must not outlive it for long.
-        resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(limit) + 1,) * 2)
-        subprocess.run(
-            [programs / "count", "--redundancy-check=none", "fiber"],
-            cwd=tmp_path,
-            env={"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"},
-            capture_output=True,
-            check=True,
-        )
+        peers.run_program(["count", "--redundancy-check=none", "fiber"], tmp_path, limit)
         return int((tmp_path / "numOfLatticePoints").read_text())
 
     assert measure(solve, (COUNTS, name, "LattE"), peer=True) == count
 
 
+def by_normalizs_series(problem, runs, threads):
+    PyNormaliz.NmzSetNumberOfNormalizThreads(threads)
+    matrix = of.cyclotomic_matrix(problem)
+    cone = PyNormaliz.Cone(equations=matrix.tolist(), grading=[[1] * matrix.shape[1]])
+    cone.Compute("HilbertSeries")
+    steps = runs // cone.Grading()[1]
+    return cone.HilbertSeriesExpansion(steps)[steps]
+
+
 @pytest.mark.parametrize("name", SHARED)
-def test_normaliz(name, measure, threads):
+def test_normaliz(name, threads, limit):
     problem, runs, count = CASES[name]
     rows = equations(problem, runs)
 
-    def solve():
+    def by_points():
         PyNormaliz.NmzSetNumberOfNormalizThreads(threads)
         cone = PyNormaliz.Cone(inhom_equations=rows, signs=[[1] * (len(rows[0]) - 1)])
         return cone.NumberLatticePoints()
 
-    assert measure(solve, (COUNTS, name, "Normaliz"), peer=True) == count
+    ways = [lambda: by_normalizs_series(problem, runs, threads), by_points]
+    timing = TABLES[COUNTS][name]["Normaliz"] = peers.fastest(ways, limit)
+    assert timing.take_answer() == count or not timing.finished
+
+
+SERIES = {
+    "2^4": (of.Problem("2^4"), 2000, 177_113_565_467),
+    "3^3": (of.Problem("3^3"), 450, 199_166_546_046),
+    "2^3 3": (of.Problem("2^3 3"), 48, 138_515),
+    "2^4, strength 1": (of.Problem("2^4", strength=1), 12, 17_308),
+    "5^2, strength 1": (of.Problem("5^2", strength=1), 50, 79_315_936_751),
+    "2^5": (of.Problem("2^5"), 96, 670_431_955_217),
+    "6^2, strength 1": (of.Problem("6^2", strength=1), 60, 6_292_583_664_553_881),
+}
+
+
+@pytest.mark.parametrize("name", SERIES)
+def test_series(name, measure, threads, limit):
+    problem, runs, count = SERIES[name]
+    series = measure(
+        lambda: of.count_series(problem, threads=threads, progress=False),
+        ("Series", name, OURS),
+        long=True,
+    )
+    timing = peers.fastest([lambda: by_normalizs_series(problem, runs, threads)], limit)
+    TABLES["Series"][name]["Normaliz"] = timing
+    assert series(runs) == count
+    assert timing.take_answer() == count or not timing.finished

@@ -1,18 +1,20 @@
 """Hilbert bases: orthofrac beside its peers, and on the strata in place of the margins."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import PyNormaliz
 import pytest
 
 import orthofrac as of
+import peers
 from conftest import TABLES
 from reference import magic_squares
 from timing import MEMORY, OURS, memory_row, peak_megabytes
 
 PEERS = "Hilbert bases beside the peers"
-FORMS = "Hilbert bases from the strata"
+FORMS = "Strata and margins"
 
 
 @dataclass
@@ -77,8 +79,8 @@ OTHERS = [
 ]
 
 
-def normaliz(case, threads):
-    """Dual mode, on the margins where there are any, and without the forbidden points."""
+def normaliz(case, threads, mode, form="margins"):
+    """On the margins where there are any, and without the forbidden points."""
     PyNormaliz.NmzSetNumberOfNormalizThreads(threads)
     problem = case.system
     if not isinstance(problem, of.Problem):
@@ -87,6 +89,7 @@ def normaliz(case, threads):
         kept = problem.allowed()
         margins = problem.strength > 0 or case.bounds
         equations = of.margins_matrix(problem) if margins else of.cyclotomic_matrix(problem)
+        equations = of.strata_matrix(problem) if form == "strata" else equations
         equations = np.delete(equations, np.flatnonzero(~kept), axis=1)
     width = equations.shape[1]
     if case.bounds.get("max_runs") == 16:
@@ -101,9 +104,24 @@ def normaliz(case, threads):
         goal = "ModuleGenerators"
     else:
         cone, goal = PyNormaliz.Cone(equations=equations.tolist()), "HilbertBasis"
-    cone.Compute("DualMode", goal)
+    cone.Compute(mode, goal)
     found = getattr(cone, goal)()
     return found, kept
+
+
+def best_of_normaliz(case, threads, limit, form="margins"):
+    modes = reversed(peers.NORMALIZ_MODES)
+    return peers.fastest([partial(normaliz, case, threads, mode, form) for mode in modes], limit)
+
+
+def check_normaliz(case, timing):
+    found, kept = timing.take_answer()
+    basis = np.zeros((len(found), len(kept)), int)
+    basis[:, kept] = np.array(found)[:, : kept.sum()]
+    if case.bounds.get("max_runs") == 32:
+        assert len(basis) == 1 + 288 + 95832
+    else:
+        case.check(basis)
 
 
 @pytest.mark.parametrize("case", PAPER + OTHERS, ids=lambda case: case.name)
@@ -116,25 +134,30 @@ class TestBesidePeers:
             measure(lambda: case.solve(engine="4ti2"), (PEERS, str(case), "4ti2"), peer=True)
         )
 
-    def test_normaliz(self, case, measure, threads):
-        place = PEERS, str(case), "Normaliz"
-        found, kept = measure(lambda: normaliz(case, threads), place, peer=True)
-        basis = np.zeros((len(found), len(kept)), int)
-        basis[:, kept] = np.array(found)[:, : kept.sum()]
-        if case.bounds.get("max_runs") == 32:
-            assert len(basis) == 1 + 288 + 95832
-        else:
-            case.check(basis)
+    def test_normaliz(self, case, threads, limit):
+        timing = TABLES[PEERS][str(case)]["Normaliz"] = best_of_normaliz(case, threads, limit)
+        if timing.finished:
+            check_normaliz(case, timing)
 
 
+IN_THE_PAPER = {"sudoku, 16 runs": {"strata": "31.6 min", "margins": "58 s"}}
+
+
+@pytest.mark.parametrize("form", ["strata", "margins"])
+@pytest.mark.parametrize("engine", ["native", "4ti2", "Normaliz"])
 @pytest.mark.parametrize("case", PAPER, ids=lambda case: case.name)
-@pytest.mark.parametrize("engine", ["native", "4ti2"])
-def test_strata(case, engine, measure, threads):
-    def solve():
-        return case.solve(engine=engine, form="strata", threads=threads)
-
-    place = FORMS, str(case), OURS if engine == "native" else engine
-    case.check(measure(solve, place, peer=engine == "4ti2"))
+def test_strata_and_margins(case, engine, form, measure, threads, limit):
+    row = TABLES[FORMS][str(case)]
+    column = f"{OURS if engine == 'native' else engine}, {form}"
+    if engine != "Normaliz":
+        solve = partial(case.solve, engine=engine, form=form, threads=threads)
+        case.check(measure(solve, (FORMS, str(case), column), peer=engine == "4ti2"))
+        return
+    row[column] = best_of_normaliz(case, threads, limit, form)
+    if row[column].finished:
+        check_normaliz(case, row[column])
+    if form == "margins":
+        row |= {f"the paper, {f}": time for f, time in IN_THE_PAPER.get(case.name, {}).items()}
 
 
 def test_peak_memory():

@@ -9,19 +9,11 @@ import pytest
 
 import orthofrac as of
 from conftest import TABLES
-from engines import Only
 from timing import Timing
 
 MEASURED, ESTIMATED = "Two workers beside one", "Estimated speed-up"
-# The slices would finish that count before the workers have started.
-BY_CLASSES = Only("classes").count_designs
 CASES = {
-    "count of Latin squares of order 7, by classes": lambda **options: BY_CLASSES(
-        of.Problem("7^3"), 49, **options
-    ),
-    "Hilbert orbits of the 4 × 4 sudoku": lambda **options: int(
-        of.hilbert_orbits(of.sudoku(2), **options)[1].sum()
-    ),
+    "count of 2^9 in 24 runs": lambda **options: of.count_designs(of.Problem("2^9"), 24, **options),
 }
 
 

@@ -185,6 +185,7 @@ def test_check_names_what_is_out_of_balance():
         ("check missing.csv", 2, "missing.csv"),
         ("find 2 3 4 --runs 20", 3, "--nearly"),
         ("find 10^5 --runs 100 --time-limit 0.2", 4, "--time-limit"),
+        ("count 2^3", 2, "--runs for one size, or --series"),
         ("count 9^3 --runs 81 --time-limit 0.1", 4, "time limit"),
         ("hilbert 2^40", 5, "points"),
     ],
@@ -216,6 +217,8 @@ def test_a_4ti2_project():
 
 def test_counts_classes_and_samples():
     assert run("count --sudoku 2 --runs 16").stdout == "288\n"
+    series, count = run("count 3^2 --strength 1 --series --runs 6").stdout.splitlines()
+    assert (series[:30], count) == ("(1 + t + t^2) / ((1 - t)^5), w", "21")
     run("classes 2^5 --runs 16 -o c.oa")
     assert len(of.read_designs("c.oa")) == 11
     run("sample a=x,y b=2 c=2 --runs 8 --draws 3 --seed 1 -o s.csv")

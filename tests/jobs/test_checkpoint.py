@@ -16,8 +16,8 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from calls import LIFTED, SOURCE, named, random_basis, random_classes, random_moves, same
-from engines import Alone
+from calls import KNAPSACK, LIFTED, SOURCE, named, random_basis, random_classes, random_moves, same
+from engines import Alone, Only
 from orthofrac._base import control
 from orthofrac._jobs import checkpoint, drive, recorder
 
@@ -312,6 +312,9 @@ STORED = {name: named(name) for name in SOURCE} | {
     # Alone, since the others' states are large by the time it begins.
     "deep": partial(Alone("deep_descent").hilbert_orbits, of.Problem("3^2 4")),
     "count": partial(of.count_designs, *SMALL),
+    "lifted": partial(of.markov_basis, LIFTED),
+    "summands": partial(of.markov_basis, np.kron(np.eye(2, dtype=int), KNAPSACK)[:, 1:]),
+    "counted": partial(Only("series").count_designs, of.Problem("3^3"), 450),
     "bounded": partial(
         of.hilbert_basis, of.Problem("2^5", forbid=[{0: 0, 1: 0, 2: 0, 3: 0}]), upper=2, max_runs=20
     ),

@@ -6,8 +6,16 @@ import orthofrac as of
 from engines import Alone, Only
 from reference import MEDIUM, magic_squares, random_problem, solvable
 
+THIN = of.LinearSystem(
+    np.random.default_rng(0).integers([-4, -4, -4, -4, 1], 5, (7, 5)),
+    relations=[">"] * 7,
+    signs=[0] * 5,
+)
+KNAPSACK = [[99_991, 141_397, 173_189, 223_589, 244_943, 264_577, 282_833, 316_223, 331_651]]
 LIFTED = [[1031, 1847, 2459, 3083, 4101, 5127, 6007]]
 SOURCE = {
+    "primal": "Alone('primal').hilbert_basis(THIN, **options)",
+    "corners": "of.count_series(of.Problem('5^2', strength=1), **options)",
     "completion": "of.hilbert_basis(magic_squares(5), **options)",
     "descent": "of.hilbert_orbits(of.Problem('2^4 3', strength=3), **options)",
     "deep": "of.hilbert_orbits(of.Problem('3^2 4'), **options)",
@@ -18,7 +26,7 @@ SOURCE = {
     "marked": "by_classes(of.Problem('2^5', strength=2, terms=[[1] * 5]), 24, **options)",
     "moves": "of.markov_orbits(of.Problem('4^3'), **options)",
     "grown": "of.markov_orbits(of.Problem('3 4 5'), **options)",
-    "lifted": f"of.markov_basis({LIFTED}, **options)",
+    "knapsack": f"of.markov_basis({KNAPSACK}, **options)",
     "sudoku": "of.isomorphism_classes(of.sudoku(2), 32, **options)",
     "slices": "of.count_designs(of.Problem('8^3'), 64, **options)",
 }
@@ -29,7 +37,14 @@ by_classes = Only("classes").count_designs
 
 
 def named(name):
-    scope = {"by_classes": by_classes, "of": of, "np": np, "magic_squares": magic_squares}
+    scope = {
+        "Alone": Alone,
+        "THIN": THIN,
+        "by_classes": by_classes,
+        "of": of,
+        "np": np,
+        "magic_squares": magic_squares,
+    }
     return lambda **options: eval(SOURCE[name], scope | {"options": options})
 
 

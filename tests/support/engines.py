@@ -44,7 +44,8 @@ class Alone:
 class Only:
     """The calls for the designs of one size, with just the named exact methods and moves.
 
-    The methods are "classes", "slices", "series" and "tight". `switches` are the other fields of `Methods`.
+    The methods are "classes", "slices", "series" and "tight". `switches` are the other fields of
+    `Methods`.
     """
 
     def __init__(self, *names, **switches):

@@ -11,6 +11,7 @@ from .._errors import InfeasibleError
 from .._fibers.classes import isomorphism_classes
 from .._fibers.count import count_designs
 from .._fibers.sample import sample as draw_designs
+from .._fibers.series import count_series
 from .._formats import oapackage
 from .._formats.whole import claim
 from .._formats.write import format_of
@@ -43,19 +44,30 @@ def _emit_designs(arrays: IntArray, problem: Problem, suffix: str, options: Opti
 
 @click.command()
 @problem_options
-@runs_option
+@click.option("-n", "--runs", type=int, help="The number of runs.")
+@click.option("--series", is_flag=True, help="The counts of every size, as a generating function.")
 @limit_options
 @job_options
 def count(**options: Any) -> None:
-    """Print the number of designs of one size.
+    """Print the number of designs of one size, or of every size.
+
+    With both --series and --runs, the count of that size follows the series.
 
     \b
-    Example:
+    Examples:
       orthofrac count 6^3 --runs 36
+      orthofrac count 3^3 --series
     """
+    runs = options["runs"]
+    if runs is None and not options["series"]:
+        raise click.UsageError("give --runs for one size, or --series for all")
     problem = problem_of(options)
     with job_arguments(options) as arguments:
-        click.echo(count_designs(problem, options["runs"], **arguments))
+        if not options["series"]:
+            click.echo(count_designs(problem, runs, **arguments))
+            return
+        series = count_series(problem, **arguments)
+        click.echo(series if runs is None else f"{series}\n{series(runs)}")
 
 
 @click.command()

@@ -58,8 +58,8 @@ class CountSeries:
         return self.step * math.lcm(*self.denominator)
 
     def polynomial(self, runs: int = 0) -> tuple[Fraction, ...]:
-        """The coefficients, from the constant on, of the polynomial in the number of runs that gives
-        the count at this size, and at every size that is a multiple of the `period` more.
+        """The polynomial in the number of runs that gives the count at this size, and at those a
+        multiple of the `period` away: its coefficients, from the constant on.
 
         Where the designs are finitely many it is 0, and holds only beyond the last.
         """
@@ -109,9 +109,9 @@ def count_series(
 ) -> CountSeries:
     """The number of designs of every size, as a generating function and a quasi-polynomial.
 
-    It sums over the corners of the polytope of the designs, so its time does not depend on the runs.
-    It is in reach for about 36 points. With `max_replicates` the sizes are finitely many, and each is
-    counted. The options are as for :func:`hilbert_basis`.
+    It sums over the corners of the polytope of the designs, and is in reach for about 36 points.
+    With `max_replicates` the sizes are finitely many, and each is counted. The options are as for
+    :func:`hilbert_basis`.
     """
     require_problem(problem)
     driver = Driver(checkpoint, executor)
