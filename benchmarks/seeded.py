@@ -6,6 +6,7 @@ import numpy as np
 import PyNormaliz
 
 import orthofrac as of
+from timing import in_child
 
 
 def polytope_cone(rng, dimension, vertices, side):
@@ -63,8 +64,10 @@ def markov_problems():
 
 @functools.cache
 def problems(job):
-    """The files of each, by their endings."""
-    return dict({"hilbert": hilbert_problems, "markov": markov_problems}[job]())
+    """The files of each, by their endings. Once Normaliz has run in a process, it hangs in the
+    children that are forked from it; so it runs in one."""
+    draw = {"hilbert": hilbert_problems, "markov": markov_problems}[job]
+    return in_child(lambda: dict(draw()), 60).answer
 
 
 def write_project(files, folder):

@@ -7,8 +7,8 @@
 namespace orthofrac {
 namespace {
 
-/// Asks for every variable to be at least 1. A refutation has variables that are 0 in every solution,
-/// since a positive sum of them is; they go, until the rest can be.
+/// Asks for every variable to be at least 1. A refutation has variables that are 0 in every
+/// solution, since a positive sum of them is; they go, until the rest can be.
 template <class Z>
 std::vector<BigInt> widest(const Matrix<BigInt>& equations, Control& control) {
   const size_t n = equations.columns();
@@ -21,7 +21,8 @@ std::vector<BigInt> widest(const Matrix<BigInt>& equations, Control& control) {
   }
   if (program.gave_up()) throw Overflow();
   std::vector<BigInt> solution(n);
-  for (size_t j = 1; j < program.width(); ++j) solution[program.nonbasic(j)] = program.denominator();
+  for (size_t j = 1; j < program.width(); ++j)
+    solution[program.nonbasic(j)] = program.denominator();
   for (size_t row = 0; row < program.height(); ++row) {
     if (program.basic(row) == Simplex<Z>::kNoVariable) continue;
     solution[program.basic(row)] = BigInt(program.at(row, 0)) + program.denominator();

@@ -42,7 +42,8 @@ Simplex<Z>::Simplex(const Matrix<T>& equations, std::span<const size_t> movable,
   for (size_t row = 0; row < equations.rows() && state_ == State::kOpen; ++row) {
     size_t best = 0;
     for (size_t j = 1; j <= dimension(); ++j) {
-      if (at(row, j) != 0 && (best == 0 || magnitude(at(row, j)) < magnitude(at(row, best)))) best = j;
+      if (at(row, j) != 0 && (best == 0 || magnitude(at(row, j)) < magnitude(at(row, best))))
+        best = j;
     }
     if (best == 0) continue;
     pivot(row, best);
@@ -239,8 +240,11 @@ bool Simplex<Z>::feasible(size_t greedy_pivots) {
 
 template class Simplex<int32_t>;
 template class Simplex<BigInt>;
-template Simplex<int32_t>::Simplex(const IntMatrix&, std::span<const size_t>, const Kernels&, Control*);
-template Simplex<int32_t>::Simplex(const Matrix<BigInt>&, std::span<const size_t>, const Kernels&, Control*);
-template Simplex<BigInt>::Simplex(const Matrix<BigInt>&, std::span<const size_t>, const Kernels&, Control*);
+template Simplex<int32_t>::Simplex(const IntMatrix&, std::span<const size_t>, const Kernels&,
+                                   Control*);
+template Simplex<int32_t>::Simplex(const Matrix<BigInt>&, std::span<const size_t>, const Kernels&,
+                                   Control*);
+template Simplex<BigInt>::Simplex(const Matrix<BigInt>&, std::span<const size_t>, const Kernels&,
+                                  Control*);
 
 }  // namespace orthofrac

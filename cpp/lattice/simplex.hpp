@@ -63,7 +63,9 @@ class Simplex {
  private:
   static int32_t label(int32_t cell) { return cell; }
   static int32_t label(const BigInt& cell) { return static_cast<int32_t>(cell.to_int64()); }
-  void set_nonbasic(size_t column, int32_t variable) { cells_[labels_ + height_ + column] = variable; }
+  void set_nonbasic(size_t column, int32_t variable) {
+    cells_[labels_ + height_ + column] = variable;
+  }
   void eliminate(size_t row, size_t column, const Z& pivot);
   void move_column(size_t from, size_t to);
   void drop_column(size_t column);

@@ -26,7 +26,8 @@ bool has_literal(const uint64_t* set, size_t literal) {
 
 }  // namespace
 
-Grower::Grower(const GrowthRules& rules, const ClosureIndex& index, int degree, int64_t most, const Kernels& kernels)
+Grower::Grower(const GrowthRules& rules, const ClosureIndex& index, int degree, int64_t most,
+               const Kernels& kernels)
     : rules_(rules),
       index_(index),
       degree_(degree),

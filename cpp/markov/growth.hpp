@@ -24,7 +24,8 @@ class Grower {
 
   /// Nodes that need more than `degree` literals on a side are cut. No literal comes more than
   /// `most` times.
-  Grower(const GrowthRules& rules, const ClosureIndex& index, int degree, int64_t most, const Kernels& kernels);
+  Grower(const GrowthRules& rules, const ClosureIndex& index, int degree, int64_t most,
+         const Kernels& kernels);
 
   /// Goes to a node. That is quick from its parent, or from a descendant of that.
   Outcome visit(const Path& path);

@@ -53,7 +53,8 @@ void GrowthPasses::work(Control& control, Deadline pause) {
   growers_.resize(control.threads());
   tree_.advance(control, pause, "growing moves", [&](Path path, auto& stack, size_t worker) {
     std::optional<Grower>& grower = growers_[worker];
-    expand(std::move(path), stack, grower ? *grower : grower.emplace(rules_, index, degree_, most_, control.kernels()),
+    expand(std::move(path), stack,
+           grower ? *grower : grower.emplace(rules_, index, degree_, most_, control.kernels()),
            control);
   });
 }

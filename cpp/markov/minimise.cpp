@@ -26,7 +26,12 @@ class Minimiser {
   using Monomial = std::vector<T>;
 
   Minimiser(size_t columns, size_t graded, size_t moves, Control& control)
-      : k_(graded), steps_left_(moves * kStepsPerMove / (graded > kFewVariables ? 1 : 2)), control_(control), signed_(0, graded), sides_(graded), kept_(0, columns) {}
+      : k_(graded),
+        steps_left_(moves * kStepsPerMove / (graded > kFewVariables ? 1 : 2)),
+        control_(control),
+        signed_(0, graded),
+        sides_(graded),
+        kept_(0, columns) {}
 
   /// Takes the moves of the next degree.
   void add_degree(const Matrix<T>& moves, const std::vector<size_t>& rows) {
