@@ -14,6 +14,9 @@ from timing import Timing
 MEASURED, ESTIMATED = "Two workers beside one", "Estimated speed-up"
 CASES = {
     "count of 2^9 in 24 runs": lambda **options: of.count_designs(of.Problem("2^9"), 24, **options),
+    "Hilbert orbits of 3^2 5": lambda **options: int(
+        of.hilbert_orbits(of.Problem("3^2 5"), **options)[1].sum()
+    ),
 }
 
 

@@ -46,7 +46,7 @@ void bind_tableau(py::module_& probes) {
       .def(py::init(make), "basis"_a, "counted"_a, "max_degree"_a, "scalar"_a)
       .def("fix", &Tableau::fix, "variable"_a)
       .def("raise_by", &Tableau::raise, "variable"_a, "amount"_a)
-      .def("feasible", &Tableau::feasible)
+      .def("feasible", [](Tableau& tableau) { return tableau.feasible(); })
       .def("movable", movable, "marks"_a);
 }
 

@@ -46,7 +46,7 @@ Corners::Corners(const IntMatrix& equations, Control& control) {
   const IntVector rise = split_off_at(level, ones.data());
   step_ = inner_product(rise.data(), ones.data(), variables_);
   const IntMatrix basis = with_coordinates(level, rise, step_, control);
-  first_.emplace(basis, 0, kUnbounded, control.kernels());
+  first_ = std::make_unique<Tableau>(basis, 0, kUnbounded, control.kernels());
   first_->raise(variables_, 1);
   first_->fix(variables_);
   first_->feasible();

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "base/archive.hpp"
 #include "base/control.hpp"
 #include "lattice/tableau.hpp"
@@ -45,7 +43,7 @@ class Corners {
 
   int64_t step_ = 0;
   size_t variables_ = 0;
-  std::optional<Tableau> first_;
+  std::unique_ptr<Tableau> first_;
   /// The power of the tiny amount. Those that are 0 at the first corner have the highest, from
   /// `first_tight_` on, and their sum is what the simplex method lowers.
   std::vector<size_t> ranks_;

@@ -105,9 +105,11 @@ std::vector<BigInt> low_lattice_point(Matrix<BigInt> basis, const BigInt& volume
   BallSearch ball(std::move(scaled));
   // The simplex of this sum has room for one point.
   double sum = 1 / volume.to_double();
-  for (double i = 2; i <= size; ++i) sum *= i;
-  for (sum = std::min(1.0, std::pow(2 * sum, 1 / size)); sum < 1.5; sum *= 1 + (1.5 / size)) {
+  for (size_t i = 2; i <= k; ++i) sum *= static_cast<double>(i);
+  sum = std::min(1.0, std::pow(2 * sum, 1 / size));
+  while (sum > 0 && sum < 1.5) {
     const std::vector<double>& found = ball.search(sum);
+    sum *= 1 + (1.5 / size);
     if (found.empty()) continue;
     std::vector<BigInt> point(k);
     for (size_t i = 0; i < k; ++i) {

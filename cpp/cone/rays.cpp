@@ -155,8 +155,8 @@ void DoubleDescription::advance(Control& control, Deadline pause) {
     }
     crossed_ += count;
     if (crossed_ == outer_.size()) end_cut();
-    const auto bytes = static_cast<double>(2 * (rays_.rows() + fresh_.rows()) * d * sizeof(BigInt));
-    if (!control.has_memory(bytes)) throw TooLarge("the cone has too many rays");
+    control.require_memory(static_cast<double>(2 * bytes()), "the rays of the cone",
+                           "raise memory_limit");
     if (control.check() >= pause) return;
   }
 }

@@ -18,6 +18,9 @@ class DoubleDescription {
   void advance(Control& control, Deadline pause);
   /// Primitive vectors. Until it has finished, they are those of a larger cone.
   const Matrix<BigInt>& rays() const { return rays_; }
+  size_t bytes() const {
+    return (rays_.entries().size() + fresh_.entries().size()) * sizeof(BigInt);
+  }
 
   void write(Writer& out) const { out.put(forms_, cuts_, crossed_, rays_, fresh_); }
   void read(Reader& in);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "base/job.hpp"
 #include "base/tree_search.hpp"
 #include "cone/corner_terms.hpp"

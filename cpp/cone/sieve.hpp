@@ -66,8 +66,8 @@ class Sieve {
       images(row, [&](const T* image) { lower_.append(kept(image), degree); });
     }
     entries_.resize(settled_);
-    if (!control.has_memory(static_cast<double>(lower_.bytes() + (3 * settled_ * n * sizeof(T)))))
-      throw TooLarge("the basis has too many candidates");
+    control.require_memory(static_cast<double>(lower_.bytes() + (3 * settled_ * n * sizeof(T))),
+                           "the candidates for the basis", "lower max_runs or upper");
   }
   void settle(Control& control) {
     settle(control, [](const T* /*row*/, auto /*add*/) {});

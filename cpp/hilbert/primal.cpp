@@ -31,11 +31,12 @@ DoubleDescription& Primal::rays(Control& control) {
     basis_ = stored<int64_t>(shortened(converted<BigInt>(cone_.basis), cone_.basis.rows(),
                                        leading_columns(cone_.columns()), control));
   }
-  return rays_.emplace(converted<BigInt>(transposed(basis_)));
+  rays_ = std::make_unique<DoubleDescription>(converted<BigInt>(transposed(basis_)));
+  return *rays_;
 }
 
 void Primal::know_faces(Control& control) {
-  faces_.emplace(basis_, rays(control).rays());
+  faces_ = std::make_unique<Faces>(basis_, rays(control).rays());
   forecast_ = covering_time(*faces_, control);
   lengths_.assign(basis_.rows(), 0);
   for (size_t i = 0; i < basis_.rows(); ++i) {
@@ -45,7 +46,7 @@ void Primal::know_faces(Control& control) {
 
 void Primal::work(Control& control, Deadline pause) {
   if (stage_ == Stage::kRays) return rays(control).advance(control, pause);
-  if (!greatest_) greatest_.emplace(group_);
+  if (!greatest_) greatest_ = std::make_unique<GreatestImage>(group_);
   workspace(control.threads() - 1);
   tree_.advance(control, pause, "covering the cone",
                 [&](Pyramid pyramid, std::vector<Pyramid>& stack, size_t worker) {
@@ -55,6 +56,11 @@ void Primal::work(Control& control, Deadline pause) {
 
 bool Primal::idle() const {
   return stage_ == Stage::kRays ? !rays_lent_ && rays_ && rays_->finished() : tree_.idle();
+}
+
+bool Primal::hopeless() const {
+  constexpr size_t kMostBytes = 32 << 20;
+  return stage_ == Stage::kRays && rays_ && rays_->bytes() > kMostBytes;
 }
 
 bool Primal::proceed(Control& control) {
@@ -103,9 +109,9 @@ void Primal::leave_to_next_stage(const Face& face, Control& control) {
   greatest_->apply(support.data(), control);
   const std::scoped_lock lock(mutex_);
   next_.insert(support.data());
-  if (!control.has_memory(
-          static_cast<double>(next_.size() * (support.size() + 128 + (8 * face.size())))))
-    throw TooLarge("the cone has too many faces");
+  control.require_memory(
+      static_cast<double>(next_.size() * (support.size() + 128 + (8 * face.size()))),
+      "the faces of the cone", "lower max_runs or upper");
 }
 
 void Primal::cover_simplex(const IntMatrix& vertices, std::vector<Pyramid>& stack, Workspace& space,
@@ -199,7 +205,7 @@ bool Primal::lend(const Loan& loan) {
 }
 
 void Primal::write(Writer& out, uint64_t loan) const {
-  out.put(static_cast<uint8_t>(stage_), static_cast<uint8_t>(rays_.has_value()));
+  out.put(static_cast<uint8_t>(stage_), static_cast<uint8_t>(rays_ != nullptr));
   if (!rays_) return;
   out.put(basis_);
   rays_->write(out);

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "base/hash_index.hpp"
 #include "base/tree_search.hpp"
 #include "cone/faces.hpp"
@@ -28,6 +26,8 @@ class Primal final : public Strategy {
   void work(Control& control, Deadline pause) override;
   bool idle() const override;
   bool proceed(Control& control) override;
+  /// With a great many rays, it would only take the others' memory.
+  bool hopeless() const override;
   double forecast() const override { return forecast_; }
   void take_found(IntMatrix& elements) override;
 
@@ -67,10 +67,10 @@ class Primal final : public Strategy {
   Stage stage_ = Stage::kRays;
   IntMatrix basis_;              // a short one
   std::vector<double> lengths_;  // the sum of the magnitudes in each of its rows
-  std::optional<DoubleDescription> rays_;
+  std::unique_ptr<DoubleDescription> rays_;
   bool rays_lent_ = false;
-  std::optional<Faces> faces_;
-  std::optional<GreatestImage> greatest_;
+  std::unique_ptr<Faces> faces_;
+  std::unique_ptr<GreatestImage> greatest_;
   double forecast_ = kForever;
   size_t dimension_ = 0;  // of the stage's faces
   TreeSearch<Pyramid> tree_;

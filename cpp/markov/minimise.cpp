@@ -46,7 +46,7 @@ class Minimiser {
         hashes[end] = scramble(linear_hash(least.size(), [&](size_t j) { return least[j]; }));
         ends[end++] = std::move(least);
       }
-      if ((all_steps += steps) > steps_left_) throw FiberTooWide();
+      if (all_steps.fetch_add(steps) + steps > steps_left_) throw FiberTooWide();
     });
     steps_left_ -= all_steps;
     HashIndex first_ends;

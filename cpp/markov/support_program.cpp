@@ -8,7 +8,7 @@ bool SupportProgram::refutes(std::span<const int> move, std::span<const size_t> 
   for (size_t p = 0; p < move.size(); ++p) {
     for (size_t r = 0; r < signed_.rows() && move[p] < 0; ++r) signed_[r][p] = -signed_[r][p];
   }
-  program_.emplace(signed_, rising, kernels_);
+  program_ = std::make_unique<Simplex<int32_t>>(signed_, rising, kernels_);
   for (size_t p = 0; p < move.size(); ++p) {
     if (move[p] != 0) program_->raise(p, magnitude(move[p]));
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "lattice/simplex.hpp"
 
@@ -36,7 +36,7 @@ class SupportProgram {
   const Kernels& kernels_;
   std::span<const int> move_;
   IntMatrix signed_;  // the equations on the magnitudes of the move
-  std::optional<Simplex<int32_t>> program_;
+  std::unique_ptr<Simplex<int32_t>> program_;
   IntVector row_;
 };
 

@@ -42,7 +42,8 @@ CountRace::CountRace(Request request, ClassOptions options, Entrants entrants)
 double CountRace::claim(size_t number) const {
   if (number == kClasses) return spent(kClasses);
   if (number == kSeries) {
-    const auto points = static_cast<double>(entrants_.equations->columns());
+    const auto points =
+        static_cast<double>(entrants_.equations ? entrants_.equations->columns() : 1);
     const double fullness = static_cast<double>(request_.runs) / points / kEvenReplicates;
     const double share = std::min(kMostSeriesShare, std::pow(fullness, 3));
     const double others = spent(kClasses) + spent(kSlices) + kFirstCountingTurn;
