@@ -146,11 +146,12 @@ IN_THE_PAPER = {"sudoku, 16 runs": {"strata": "31.6 min", "margins": "58 s"}}
 @pytest.mark.parametrize("form", ["strata", "margins"])
 @pytest.mark.parametrize("engine", ["native", "4ti2", "Normaliz"])
 @pytest.mark.parametrize("case", PAPER, ids=lambda case: case.name)
-def test_strata_and_margins(case, engine, form, measure, threads, limit):
+def test_strata_and_margins(case, engine, form, threads, limit, request):
     row = TABLES[FORMS][str(case)]
     column = f"{OURS if engine == 'native' else engine}, {form}"
     if engine != "Normaliz":
         solve = partial(case.solve, engine=engine, form=form, threads=threads)
+        measure = request.getfixturevalue("measure")
         case.check(measure(solve, (FORMS, str(case), column), peer=engine == "4ti2"))
         return
     row[column] = best_of_normaliz(case, threads, limit, form)

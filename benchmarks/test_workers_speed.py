@@ -50,7 +50,7 @@ def on_dask(call, workers, folder):
     ):
         of.count_designs(of.Problem("2^7"), 20, executor=client)  # the workers import the package
         idle = idle_load()
-        executor, start = Recording(client.get_executor()), time.process_time()
+        executor, start = Recording(client.get_executor(pure=False)), time.process_time()
         timing = Timing.of(
             lambda: call(executor=executor, checkpoint=folder / "state", progress=False)
         )
@@ -84,7 +84,9 @@ def test_processes(name, tmp_path):
 
 
 @pytest.mark.filterwarnings(
-    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+    "ignore:Sending large graph",
+    "ignore::ResourceWarning",
+    "ignore::pytest.PytestUnraisableExceptionWarning",
 )
 @pytest.mark.parametrize("name", CASES)
 def test_dask(name, tmp_path_factory):

@@ -28,8 +28,8 @@ class Driver:
     def __post_init__(self) -> None:
         if not isinstance(self.checkpoint, str | os.PathLike | None):
             raise TypeError(f"checkpoint must be the path of a file, not {self.checkpoint!r}")
-        if hasattr(self.executor, "get_executor"):  # a Dask client
-            self.executor = self.executor.get_executor()  # type: ignore[union-attr]
+        if hasattr(self.executor, "get_executor"):  # a Dask client, which need not hash the pieces
+            self.executor = self.executor.get_executor(pure=False)  # type: ignore[union-attr]
         if not isinstance(self.executor, Executor | None):
             raise TypeError(
                 "executor must be a concurrent.futures.Executor or a Dask client, "
