@@ -258,7 +258,7 @@ def test_a_chain_too_slow_to_be_thinned_says_so():
 @pytest.mark.slow
 def test_exact_sudokus_match_the_chain():
     sudoku = of.sudoku(3)
-    exact = of.sample(sudoku, 81, 400, seed=0)
+    exact = of.sample(sudoku, 81, 400, seed=0, method="exact")
     assert all(of.Design(array, sudoku).satisfies(sudoku) for array in exact)
     with pytest.warns(of.ConnectivityWarning):
         chained = of.sample(sudoku, 81, 400, seed=0, method="chain")
