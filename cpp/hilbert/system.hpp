@@ -19,7 +19,7 @@ struct System {
   std::optional<IntMatrix> lattice;
 
   size_t columns() const { return equations.columns(); }
-  bool has_equations() const { return !lattice || lattice->rows() + equations.rows() >= columns(); }
+  bool has_equations() const { return !lattice || equations.rows() > 0; }
 };
 
 }  // namespace orthofrac

@@ -71,3 +71,11 @@ def test_a_lattice_basis_in_place_of_large_equations(seed):
     system = of.LinearSystem(matrix, relations=[">"] * 4, signs=signs)
     plain = of.LinearSystem(matrix[:3], relations=[">"] * 3, signs=signs)
     assert np.array_equal(of.hilbert_basis(system), of.hilbert_basis(plain, engine="4ti2"))
+
+
+def test_no_search_by_equations_enters_where_there_are_none():
+    """The lattice has full rank, and a congruence whose modulus outgrows int64."""
+    system = of.LinearSystem(lattice=np.random.default_rng(0).integers(-(2**17), 2**17, (4, 4)))
+    assert len(of.hilbert_basis(system, upper=5)) == 0
+    with pytest.raises(ValueError, match="does not apply"):
+        Alone("sweep").hilbert_basis(system, upper=5)
