@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <new>
 #include <vector>
 
@@ -14,8 +15,10 @@ struct CacheLineAllocator {
   template <class Other>
   explicit CacheLineAllocator(const CacheLineAllocator<Other>& /*other*/) {}
 
-  T* allocate(size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), kLine)); }
-  void deallocate(T* block, size_t /*count*/) { ::operator delete(block, kLine); }
+  T* allocate(std::size_t count) {
+    return static_cast<T*>(::operator new(count * sizeof(T), kLine));
+  }
+  void deallocate(T* block, std::size_t /*count*/) { ::operator delete(block, kLine); }
   bool operator==(const CacheLineAllocator&) const = default;
 };
 

@@ -46,7 +46,7 @@ Control::~Control() {
     ++round_;
   }
   changed_.notify_all();
-  for (std::thread& worker : workers_) worker.join();
+  workers_.clear();
 }
 
 Deadline Control::check() {

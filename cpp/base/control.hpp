@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "base/kernels.hpp"
+#include "base/platform.hpp"
 
 namespace orthofrac {
 
@@ -105,7 +106,7 @@ class Control {
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   Progress progress_;
-  std::vector<std::thread> workers_;
+  std::vector<std::unique_ptr<platform::Thread>> workers_;
   const std::function<void(size_t)>* job_ = nullptr;
   std::atomic<uint64_t> round_ = 0;
   std::atomic<size_t> busy_ = 0;

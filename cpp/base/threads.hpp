@@ -1,7 +1,9 @@
 #pragma once
 
 #include <functional>
-#include <thread>
+#include <memory>
+
+#include "base/platform.hpp"
 
 namespace orthofrac {
 
@@ -10,6 +12,6 @@ namespace orthofrac {
 void prepare_to_throw();
 
 /// A thread that is prepared to throw. Throws std::system_error if there is no room for one.
-std::thread start_thread(std::function<void()> run);
+std::unique_ptr<platform::Thread> start_thread(std::function<void()> run);
 
 }  // namespace orthofrac

@@ -26,7 +26,7 @@ class BallSearch {
         subtract_multiple(normals_[i], dot(normals_[i], normals_[j], k_) / norms_[j], normals_[j],
                           k_);
       norms_.push_back(dot(normals_[i], normals_[i], k_));
-      totals_.push_back(std::reduce(normals_[i], normals_[i + 1]));
+      totals_.push_back(std::accumulate(normals_[i], normals_[i + 1], 0.0));
     }
   }
 
@@ -73,7 +73,7 @@ class BallSearch {
     const bool on_the_line = std::all_of(point, point + k_, [](double x) { return x == 0; });
     const double rise = totals_[0] < 0 ? -1 : 1;
     chosen_[0] = on_the_line ? rise : (rise > 0 ? low : high);
-    const double sum = std::reduce(point, point + k_, chosen_[0] * totals_[0]);
+    const double sum = std::accumulate(point, point + k_, chosen_[0] * totals_[0]);
     if (chosen_[0] < low || chosen_[0] > high || !(sum < least_)) return;
     least_ = sum;
     best_ = chosen_;

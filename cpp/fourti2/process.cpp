@@ -1,22 +1,10 @@
 #include "fourti2/process.hpp"
 
-#include <fcntl.h>
-#include <poll.h>
-#include <spawn.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <array>
 #include <cerrno>
 #include <charconv>
-#include <csignal>
-#include <cstdlib>
 #include <fstream>
 
 #include "base/integers.hpp"
-
-extern char** environ;  // NOLINT(readability-redundant-declaration): macOS does not declare it
 
 namespace orthofrac::fourti2 {
 namespace {
@@ -31,19 +19,15 @@ Process::Process() {
   std::error_code error;
   const std::filesystem::path temporary = std::filesystem::temp_directory_path(error);
   if (error) fail("4ti2 needs a temporary folder, and TMPDIR names none", error.value());
-  std::string name = std::filesystem::absolute(temporary) / "orthofrac-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) fail("cannot make a folder in " + temporary.string(), errno);
-  folder_ = name;
+  try {
+    folder_ = platform::make_private_folder(std::filesystem::absolute(temporary));
+  } catch (const std::system_error& refusal) {
+    fail("cannot make a folder in " + temporary.string(), refusal.code().value());
+  }
 }
 
 Process::~Process() {
-  if (socket_ >= 0) {
-    // A fork of this process may hold a copy, so closing is not enough.
-    shutdown(socket_, SHUT_RDWR);
-    close(socket_);
-  }
-  while (process_ > 0 && waitpid(process_, nullptr, 0) < 0 && errno == EINTR) {
-  }
+  worker_.reset();
   std::error_code ignored;
   std::filesystem::remove_all(folder_, ignored);
 }
@@ -60,58 +44,21 @@ void Process::write(const char* suffix, const IntMatrix& matrix, bool bounds) co
   if (!file) fail("cannot write 4ti2's input in " + folder_.string(), errno);
 }
 
-void Process::spawn(std::vector<std::string> arguments) {
-  std::array<int, 2> ends{};
-#ifdef SOCK_CLOEXEC
-  constexpr int kType = SOCK_STREAM | SOCK_CLOEXEC;
-#else
-  constexpr int kType = SOCK_STREAM;
-#endif
-  if (socketpair(AF_UNIX, kType, 0, ends.data()) != 0) fail("cannot start 4ti2", errno);
-  socket_ = ends[0];
-  fcntl(socket_, F_SETFD, FD_CLOEXEC);
-
-  posix_spawn_file_actions_t files;
-  posix_spawn_file_actions_init(&files);
-  posix_spawn_file_actions_adddup2(&files, ends[1], STDIN_FILENO);
-  posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-  posix_spawn_file_actions_adddup2(&files, STDOUT_FILENO, STDERR_FILENO);
-  // In a process group of its own, the worker outlives a Ctrl-C long enough to clean up.
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  sigset_t signals;
-  sigemptyset(&signals);
-  posix_spawnattr_setsigmask(&attributes, &signals);
-  sigaddset(&signals, SIGCHLD);
-  posix_spawnattr_setsigdefault(&attributes, &signals);
-  posix_spawnattr_setflags(&attributes,
-                           POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
-
-  std::vector<char*> argv(arguments.size() + 1);
-  for (size_t i = 0; i < arguments.size(); ++i) argv[i] = arguments[i].data();
-  pid_t process = -1;
-  const int error = posix_spawn(&process, argv[0], &files, &attributes, argv.data(), environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&files);
-  close(ends[1]);
-  if (error != 0) fail("cannot start " + arguments[0], error);
-  process_ = process;
-}
-
 void Process::execute(const std::string& worker, const char* task, bool gmp, Control& control) {
   control.report("running 4ti2", 0);
-  spawn({worker, folder_, task, gmp ? "gmp" : "64"});
-  pollfd answer{.fd = socket_, .events = POLLIN, .revents = 0};
-  while (poll(&answer, 1, 20) <= 0) control.check();
-  int status = 0;
-  if (recv(socket_, &status, sizeof status, MSG_WAITALL) != sizeof status) {
-    throw EngineFailure("4ti2's worker ended without an answer");
+  try {
+    worker_.emplace(std::vector<std::string>{worker, folder_.string(), task, gmp ? "gmp" : "64"});
+  } catch (const std::system_error& refusal) {
+    fail("cannot start " + worker, refusal.code().value());
   }
-  if (WIFSIGNALED(status)) {
-    throw EngineFailure("4ti2 was ended by signal " + std::to_string(WTERMSIG(status)));
+  while (!worker_->has_answered(20)) control.check();
+  const std::optional<platform::Ending> ending = worker_->answer();
+  if (!ending) throw EngineFailure("4ti2's worker ended without an answer");
+  if (ending->signal != 0) {
+    throw EngineFailure("4ti2 was ended by signal " + std::to_string(ending->signal));
   }
-  if (WEXITSTATUS(status) != 0) {
-    throw EngineFailure("4ti2 failed with status " + std::to_string(WEXITSTATUS(status)));
+  if (ending->status != 0) {
+    throw EngineFailure("4ti2 failed with status " + std::to_string(ending->status));
   }
 }
 

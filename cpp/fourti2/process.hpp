@@ -1,10 +1,9 @@
 #pragma once
 
-#include <sys/types.h>
-
 #include <filesystem>
 
 #include "base/control.hpp"
+#include "base/platform.hpp"
 
 namespace orthofrac::fourti2 {
 
@@ -29,11 +28,8 @@ class Process {
   IntMatrix read(const char* suffix, size_t columns, Control& control) const;
 
  private:
-  void spawn(std::vector<std::string> arguments);
-
   std::filesystem::path folder_;
-  pid_t process_ = -1;
-  int socket_ = -1;
+  std::optional<platform::Child> worker_;
 };
 
 }  // namespace orthofrac::fourti2

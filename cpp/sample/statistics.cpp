@@ -116,7 +116,7 @@ bool varies(std::span<const double> series) {
 double autocorrelation_time(std::vector<double> series) {
   if (!varies(series)) return 1;
   const double mean =
-      std::reduce(series.begin(), series.end()) / static_cast<double>(series.size());
+      std::accumulate(series.begin(), series.end(), 0.0) / static_cast<double>(series.size());
   for (double& value : series) value -= mean;
   const auto covariance = [&](size_t lag) {
     return std::inner_product(&series[lag], series.data() + series.size(), series.data(), 0.0);
