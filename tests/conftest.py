@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from engines import Alone
-from orthofrac import _core
+from orthofrac import EngineError, _core
 from orthofrac._bases import moves, race
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
@@ -93,6 +93,9 @@ def answers(monkeypatch):
 def pytest_addoption(parser):
     parser.addoption("--seeds", type=int, help="run each seeded test on only this many seeds")
     parser.addoption("--draw", action="store_true", help="replace the pictures in the docs")
+    parser.addoption(
+        "--exchange", metavar="FOLDER", help="where platforms leave each other results"
+    )
     parser.addoption("--part", metavar="K/N", help="run every Nth test, from the Kth (modulo N)")
     parser.addoption("--shuffle", type=int, metavar="SEED", help="run the tests in a random order")
     parser.addoption("--seconds", type=float, help="skip the tests that would begin after so long")
@@ -106,6 +109,17 @@ def pytest_runtest_setup(item):
         item.config.stash[DEADLINE] = time.monotonic() + seconds
     elif time.monotonic() > item.config.stash[DEADLINE]:
         pytest.skip("no time is left")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Many tests compare with 4ti2, which the package for Windows lacks."""
+    try:
+        return (yield)
+    except EngineError as error:
+        if "for Windows has no 4ti2" in str(error):
+            pytest.skip("needs 4ti2")
+        raise
 
 
 def pytest_itemcollected(item):

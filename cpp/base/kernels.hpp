@@ -91,6 +91,8 @@ struct Kernels {
 const Kernels& scalar_kernels();
 /// Null where the processor lacks AVX2.
 const Kernels* avx2_kernels();
+/// Null but on 64-bit ARM, which always has NEON.
+const Kernels* neon_kernels();
 const Kernels& best_kernels();
 
 }  // namespace orthofrac

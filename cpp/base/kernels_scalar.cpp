@@ -138,8 +138,10 @@ const Kernels& scalar_kernels() {
 }
 
 const Kernels& best_kernels() {
-  const Kernels* avx2 = avx2_kernels();
-  return avx2 != nullptr ? *avx2 : scalar_kernels();
+  for (const Kernels* wide : {avx2_kernels(), neon_kernels()}) {
+    if (wide != nullptr) return *wide;
+  }
+  return scalar_kernels();
 }
 
 }  // namespace orthofrac

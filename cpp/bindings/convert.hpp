@@ -83,5 +83,6 @@ void bind_fiber(py::module_& module);
 void bind_sample(py::module_& module);
 void bind_slices(py::module_& module);
 void bind_probes(py::module_& module);
+void bind_kernel_probes(py::module_& probes);
 
 }  // namespace orthofrac::bindings

@@ -3,10 +3,12 @@
 #include "find/exchange.hpp"
 #include "find/exhaustive.hpp"
 #include "find/greedy.hpp"
+#include "find/integer_program.hpp"
 #include "find/random_design.hpp"
 #include "find/regroup.hpp"
 #include "find/shuffle.hpp"
 #include "find/stacking.hpp"
+#include "lattice/dual_simplex.hpp"
 #include "lattice/positive.hpp"
 
 namespace orthofrac::bindings {
@@ -118,6 +120,31 @@ void bind_rearrangements(py::module_& module) {
   module.def("shuffle_arrays", shuffled, "levels"_a, "shuffles"_a, "control"_a);
 }
 
+void bind_programs(py::module_& module) {
+  const auto in_integers = [](const Array& matrix, const IntVector& targets, const IntVector& lower,
+                              const IntVector& upper, int64_t work, uint64_t seed,
+                              py::handle caller) {
+    const IntMatrix equations = to_matrix(matrix);
+    Box box(lower.size());
+    std::ranges::copy(lower, box.lower());
+    std::ranges::copy(upper, box.upper());
+    const IntegerAnswer answer = released(caller, [&](Control& control) {
+      return solve_in_integers(equations, targets, box, work, seed, control);
+    });
+    return std::pair(answer.solution, answer.refuted);
+  };
+  const auto weights = [](const Array& matrix, const IntVector& targets, int64_t work,
+                          py::handle caller) {
+    const IntMatrix equations = to_matrix(matrix);
+    return released(caller, [&](Control& control) {
+      return blocking_weights(equations, targets, work, control);
+    });
+  };
+  module.def("solve_in_integers", in_integers, "equations"_a, "targets"_a, "lower"_a, "upper"_a,
+             "work"_a, "seed"_a, "control"_a);
+  module.def("blocking_weights", weights, "equations"_a, "targets"_a, "work"_a, "control"_a);
+}
+
 }  // namespace
 
 void bind_find(py::module_& module) {
@@ -184,6 +211,7 @@ void bind_find(py::module_& module) {
       },
       "equations"_a, "control"_a);
   bind_rearrangements(module);
+  bind_programs(module);
 }
 
 }  // namespace orthofrac::bindings

@@ -97,6 +97,7 @@ void bind_probes(py::module_& module) {
   bind_big_int(probes);
   bind_tableau(probes);
   bind_symmetry(probes);
+  bind_kernel_probes(probes);
 }
 
 }  // namespace orthofrac::bindings

@@ -429,6 +429,18 @@ def search_classes(
     budget: int,
     control: Control,
 ) -> tuple[IntArray, bool]: ...
+def solve_in_integers(
+    equations: IntArray,
+    targets: Sequence[int],
+    lower: Sequence[int],
+    upper: Sequence[int],
+    work: int,
+    seed: int,
+    control: Control,
+) -> tuple[list[int] | None, bool]: ...
+def blocking_weights(
+    equations: IntArray, targets: Sequence[int], work: int, control: Control
+) -> list[float] | None: ...
 def widest_solution(equations: IntArray, control: Control) -> list[int]: ...
 def margin_squares(
     runs: IntArray, levels: Sequence[int], longest: int, control: Control

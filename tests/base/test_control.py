@@ -19,6 +19,7 @@ import pytest
 import orthofrac as of
 from orthofrac import _core
 from orthofrac._fibers.class_lists import ClassLists
+from platforms import on_linux
 from reference import row_set
 
 ENDLESS = {
@@ -38,7 +39,6 @@ ENDLESS = {
     "walk": "of.walk([5, 5], [[1, -1]], 10**15, thin=10**14, **options)",
 }
 endless = pytest.mark.parametrize("call", ENDLESS.values(), ids=list(ENDLESS))
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
 def run(call, **options):
@@ -269,9 +269,3 @@ def test_scalar_kernels_agree(monkeypatch):
     expected = of.hilbert_basis(problem)
     monkeypatch.setenv("ORTHOFRAC_KERNELS", "scalar")
     assert np.array_equal(of.hilbert_basis(problem), expected)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc/cpuinfo")
-def test_the_kernels_are_the_best_that_the_processor_runs():
-    flags = set(Path("/proc/cpuinfo").read_text().split())
-    assert _core.best_kernels() == ("avx2" if {"avx2", "bmi1", "popcnt"} <= flags else "scalar")

@@ -1,11 +1,11 @@
 """The primal strategy, alone, on cones with large entries."""
 
 import numpy as np
-import PyNormaliz
 import pytest
 
 import orthofrac as of
 from engines import Alone
+from platforms import PyNormaliz
 from reference import row_set
 
 

@@ -2,11 +2,10 @@ import itertools
 import math
 
 import numpy as np
-import oapackage
-import pynauty
 import pytest
 
 import orthofrac as of
+from platforms import oapackage, pynauty
 
 
 def relabelled(design, rng):

@@ -5,13 +5,13 @@ import pickle
 from fractions import Fraction
 
 import numpy as np
-import PyNormaliz
 import pytest
 
 import orthofrac as of
 from engines import Only
 from orthofrac import _core
 from orthofrac._base.control import Control
+from platforms import PyNormaliz
 from reference import MEDIUM, random_problem
 
 OTHERS = Only("classes", "slices")

@@ -5,7 +5,6 @@ import pickle
 from types import SimpleNamespace
 
 import pytest
-from ortools.sat.python import cp_model
 
 import orthofrac as of
 from methods import search_by
@@ -35,16 +34,10 @@ def test_no_step_has_a_control_of_its_own(options, monkeypatch):
     assert len(made) == 1
 
 
-def test_stating_an_integer_program_obeys_the_deadline(clock, monkeypatch):
-    def add(*_):
-        clock.now += 1
-
-    monkeypatch.setattr(cp_model.CpModel, "add", add)
-    with pytest.raises(of.IncompleteError):
-        integer_program.solve(
-            search_by("integer_program", of.Problem("2^8"), 0, control.Control(5))[12], 1
-        )
-    assert clock.now == 5
+def test_an_integer_program_obeys_the_deadline():
+    task = search_by("integer_program", of.Problem("2^11"))[12]
+    with task.control.limited(0), pytest.raises(of.IncompleteError):
+        integer_program.solve(task, 10**6)
 
 
 @pytest.fixture

@@ -1,7 +1,5 @@
 import itertools
 import pickle
-import subprocess
-import sys
 from collections import Counter
 from fractions import Fraction
 
@@ -289,10 +287,3 @@ def test_a_large_given_size(factors, runs):
 def test_run_sizes():
     assert of.run_sizes(of.Problem("2^5 3"), 50) == ([24, 36, 48], [])
     assert of.run_sizes(of.Problem("2^4", max_replicates=1), 40) == ([8, 16], [])
-
-
-def test_the_solver_is_imported_only_when_needed():
-    script = (
-        "import sys, orthofrac as of; of.find(of.Problem('2^4 3')); print('ortools' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

@@ -4,10 +4,10 @@ import struct
 import zipfile
 
 import numpy as np
-import oapackage
 import pytest
 
 import orthofrac as of
+from platforms import oapackage
 
 SHEET = """StdOrder,RunOrder,temp,dose,catalyst,Yield
 1,4,150,0.5,Müller,12.31

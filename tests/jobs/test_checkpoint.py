@@ -1,8 +1,6 @@
 import contextlib
 import itertools
 import multiprocessing
-import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -16,10 +14,20 @@ import numpy as np
 import pytest
 
 import orthofrac as of
-from calls import KNAPSACK, LIFTED, SOURCE, named, random_basis, random_classes, random_moves, same
+from calls import (
+    KNAPSACK,
+    LIFTED,
+    SOURCE,
+    named,
+    random_basis,
+    random_classes,
+    random_moves,
+    same,
+    stopped,
+)
 from engines import Alone, Only
-from orthofrac._base import control
-from orthofrac._jobs import checkpoint, drive, recorder
+from orthofrac._jobs import checkpoint, recorder
+from platforms import resource
 
 TESTS = Path(__file__).parents[1]
 SMALL = of.Problem("2^7"), 20
@@ -28,25 +36,6 @@ SMALL = of.Problem("2^7"), 20
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "state"
-
-
-def stopped(call, path, slices, **options):
-    """The call, ended after some of the shortest slices as a time limit would end it."""
-    left, resume = itertools.count(slices, -1), recorder.Recorder.resume
-
-    def check(*_):
-        if next(left) == 0:
-            raise of.IncompleteError
-
-    def resume_and_count(*arguments):
-        resume(*arguments)
-        patch.setattr(control.Control, "check", check)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(drive, "_SLICE", 0)
-        patch.setattr(recorder.Recorder, "resume", resume_and_count)
-        patch.setattr(os, "fsync", lambda _: None)
-        return call(checkpoint=path, **options)
 
 
 def in_stages(call, path, growth=1.2):

@@ -1,7 +1,6 @@
 import multiprocessing
 import os
 import pickle
-import resource
 import select
 import signal
 import struct
@@ -21,6 +20,7 @@ from calls import SOURCE, named, random_basis, random_classes, random_moves, sam
 from engines import Alone
 from orthofrac._base import control, memory
 from orthofrac._jobs import piece, shelf, spec, spread
+from platforms import resource
 
 # Dask leaves some of its sockets and files to the garbage collector.
 dask_noise = pytest.mark.filterwarnings(

@@ -1,9 +1,15 @@
 """The calls that the tests of checkpoints and executors share."""
 
+import itertools
+import os
+
 import numpy as np
+import pytest
 
 import orthofrac as of
 from engines import Alone, Only
+from orthofrac._base import control
+from orthofrac._jobs import drive, recorder
 from reference import MEDIUM, magic_squares, random_problem, solvable
 
 THIN = of.LinearSystem(
@@ -80,6 +86,25 @@ def random_classes(seed):
     runs = next((n for n in (6, 8, 12, 18, 36) if of.count_designs(problem, n)), 4)
     call = of.count_designs if seed % 4 == 1 else of.isomorphism_classes
     return lambda **options: call(problem, runs, **options)
+
+
+def stopped(call, path, slices, **options):
+    """The call, ended after some of the shortest slices as a time limit would end it."""
+    left, resume = itertools.count(slices, -1), recorder.Recorder.resume
+
+    def check(*_):
+        if next(left) == 0:
+            raise of.IncompleteError
+
+    def resume_and_count(*arguments):
+        resume(*arguments)
+        patch.setattr(control.Control, "check", check)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(drive, "_SLICE", 0)
+        patch.setattr(recorder.Recorder, "resume", resume_and_count)
+        patch.setattr(os, "fsync", lambda _: None)
+        return call(checkpoint=path, **options)
 
 
 def same(a, b):

@@ -119,7 +119,7 @@ MUTANTS = [
            "words.back() + objective", "(2 * words.back()) + 1 + most / 2 + objective",
            find("lowers and exhaustive")),
     Mutant("integer program: forbids repeats", "python/orthofrac/_find/methods/integer_program.py",
-           "min(most, runs), ", "min(most, 1), ",
+           "problem._upper(), runs)", "problem._upper(), 1)",
            find("brute_force and integer_program")),
     Mutant("constructions: a wrong column", "python/orthofrac/_find/methods/constructions.py",
            "np.negative(levels), kind=\"stable\"))", "np.negative(levels), kind=\"stable\")) // 2",

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base.arguments import PathLike, items
+from .._base.arguments import items
+from .._base.platform import PathLike
 from .._design.describe import named, some
 from .._design.model import Model, block_count
 from .._design.power import chance

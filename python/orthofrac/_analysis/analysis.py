@@ -7,9 +7,10 @@ from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from .._base.arguments import PathLike, choice
+from .._base.arguments import choice
+from .._base.platform import PathLike
 from .._design.model import Columns
-from .._formats.whole import write_atomically
+from .._formats.atomic_write import write_atomically
 from .follow_up import FollowUp
 from .optimum import Setting
 from .report import page, sections

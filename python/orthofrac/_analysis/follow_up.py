@@ -1,13 +1,13 @@
 """The fewest further runs that tell active effects from their aliases."""
 
 import re
-import shlex
 from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
 
+from .._base.platform import command_line
 from .._design.model import Model
 from .._formats.cells import spelt
 from .._problem.problem import FactorSet
@@ -56,8 +56,9 @@ def follow_up(
             str(len(runs) + more),
         ]
         words += ["--blocks", "2"] * (blocks is None)
-    command = shlex.join([*words, f"--output={source.with_name(f'{source.stem}-more{suffix}')}"])
-    return FollowUp(more, [tuple(names[j] for j in term) for term in mixed], command)
+    command = command_line([*words, f"--output={source.with_name(f'{source.stem}-more{suffix}')}"])
+    separated = [tuple(names[j] for j in term) for term in mixed]
+    return None if command is None else FollowUp(more, separated, command)
 
 
 def _factors(record: Record) -> list[str]:

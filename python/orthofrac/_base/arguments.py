@@ -3,7 +3,6 @@
 import importlib
 import math
 import numbers
-import os
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -14,7 +13,6 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import TooLargeError
 
 IntArray: TypeAlias = NDArray[np.int64]
-PathLike: TypeAlias = str | os.PathLike[str]
 Seed: TypeAlias = int | np.random.Generator | None
 
 UNBOUNDED = 2**63 - 1

@@ -4,13 +4,14 @@ import contextlib
 import functools
 import math
 import os
-import resource
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+
+from .platform import process_limits, usable_processors
 
 ROOT = Path("/")
 
@@ -61,8 +62,7 @@ def _quota(root: Path) -> float:
 
 
 def cores() -> int:
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(1, math.ceil(min(count or 1, _quota(ROOT))))
+    return max(1, math.ceil(min(usable_processors(), _quota(ROOT))))
 
 
 def _group_use(folder: Path) -> float:
@@ -106,9 +106,8 @@ def _dask_limit() -> float:
 
 def allowances() -> list[Allowance]:
     found = [Allowance(size, resident) for size in (_slurm_limit(), _dask_limit()) if size]
-    for kind, figure in ((resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")):
-        if (size := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-            found.append(Allowance(size, functools.partial(_own, figure)))
+    for figure, size in process_limits().items():
+        found.append(Allowance(size, functools.partial(_own, figure)))
     return _fixed_allowances(ROOT) + found
 
 

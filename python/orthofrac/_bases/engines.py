@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base.arguments import IntArray, choice, int_array
+from .._base.platform import why_no_4ti2
 from .._errors import EngineError, TooLargeError
 from .._problem.matrices import MOST_BASIS_COLUMNS
 
@@ -23,10 +24,7 @@ def fourti2_worker(engine: str, **native_options: object) -> str | None:
             )
     folder = Path(_core.__file__).absolute().with_name("_fourti2")
     if not folder.exists():
-        raise EngineError(
-            "this orthofrac was built without 4ti2. Use the native engine, which is the default, "
-            "or install it again without ORTHOFRAC_WITHOUT_4TI2"
-        )
+        raise EngineError(why_no_4ti2())
     return str(folder / "worker")
 
 

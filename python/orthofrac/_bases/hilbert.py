@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.arguments import UNBOUNDED, IntArray, PathLike, integer
+from .._base.arguments import UNBOUNDED, IntArray, integer
 from .._base.control import Control
+from .._base.platform import PathLike
 from .._base.progress import ProgressOption
 from .._errors import TooLargeError
 from .._jobs.drive import Driver

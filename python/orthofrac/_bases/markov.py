@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._base.arguments import UNBOUNDED, IntArray, PathLike, int_array, integer
+from .._base.arguments import UNBOUNDED, IntArray, int_array, integer
 from .._base.control import Control
+from .._base.platform import PathLike
 from .._base.progress import ProgressOption
 from .._jobs.drive import Driver
 from .._problem.matrices import basis_equations, cyclotomic_matrix, fiber_equations

@@ -4,7 +4,8 @@ import os
 
 import numpy as np
 
-from .._base.arguments import UNBOUNDED, IntArray, PathLike, choice
+from .._base.arguments import UNBOUNDED, IntArray, choice
+from .._base.platform import PathLike
 from .._formats import fourti2
 from .._formats.lines import numbered_lines
 from .._formats.read import naming

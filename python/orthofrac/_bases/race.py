@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._base.arguments import UNBOUNDED, IntArray, PathLike, integer, upper_bounds
+from .._base.arguments import UNBOUNDED, IntArray, integer, upper_bounds
 from .._base.control import Control
+from .._base.platform import PathLike
 from .._errors import IncompleteError, MemoryLimitError, TooLargeError
 from .._jobs.drive import Driver
 from .._jobs.records import Records, Rows, write_rows

@@ -10,8 +10,8 @@ from .._analysis.analyse import analyse as analyse_sheet
 from .._analysis.analyse import sheet_with
 from .._analysis.analysis import Analysis, goal_of
 from .._analysis.responses import KINDS
+from .._formats.atomic_write import require_output
 from .._formats.read import naming
-from .._formats.whole import claim
 from .options import force_option
 from .problem import names_in
 from .reading import asking, reading, reading_options
@@ -65,7 +65,7 @@ def analyse(**options: Any) -> None:
     goal, report = next(iter(goals), None), options["report"]
     if report is not None and Path(report).suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"{report}: the name of a report must end in .html")
-    claim(report, options["force"])
+    require_output(report, options["force"])
     with asking():
         sheet = sheet_with(options["file"], list(options["responses"]), **reading(options))
     with naming(options["file"]):

@@ -14,7 +14,7 @@ from .._bases.project import project_named, read_project
 from .._bases.reduction import free_basis
 from .._bases.system import LinearSystem
 from .._formats import fourti2
-from .._formats.whole import claim, is_stream, write_atomically
+from .._formats.atomic_write import is_stream, require_output, write_atomically
 from .._problem import matrices
 from .._problem.problem import Problem
 from .options import (
@@ -38,7 +38,7 @@ _engine_option = click.option(
 
 
 def system_of(options: Options, command: str) -> Problem | LinearSystem:
-    claim(options["output"], options["force"])
+    require_output(options["output"], options["force"])
     words = options["factors"]
     if len(words) != 1 or project_named(words[0]) is None:
         return problem_of(options)
@@ -58,7 +58,7 @@ def free_part(
     if options["output"] is None or is_stream(options["output"]):
         return lambda: click.echo(f"{note}\n{text.decode()}", nl=False, err=True)
     path = re.sub(r"\.(hil|gra|cir|ray)$", "", str(options["output"])) + ending
-    claim(path, options["force"])
+    require_output(path, options["force"])
 
     def write() -> None:
         write_atomically(path, text, overwrite=options["force"])
@@ -79,7 +79,7 @@ def matrix(**options: Any) -> None:
     Example:
       orthofrac matrix 2^5 --form margins -o problem.mat
     """
-    claim(options["output"], options["force"])
+    require_output(options["output"], options["force"])
     if bounds := given(options, "forbid", "max_replicates"):
         raise click.UsageError(f"{bounds[0]} is a bound, which a matrix of equations cannot hold")
     problem = problem_of(options)

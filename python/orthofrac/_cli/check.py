@@ -12,7 +12,7 @@ from .._design.comparison import compare, model_facts, on_one_scale, plain_model
 from .._design.design import Design
 from .._design.model_plot import model_figure
 from .._design.report import DEFAULT_SECONDS, Hints, facts_of, report_text
-from .._formats.whole import claim, write_atomically
+from .._formats.atomic_write import require_output, write_atomically
 from .._problem.models import MODELS
 from .._sheet.read import read_designs
 from .options import Options, force_option
@@ -52,7 +52,7 @@ def check(**options: Any) -> None:
       orthofrac check plan.csv --plot aliasing.png
       orthofrac check ours.csv theirs.csv --model quadratic
     """
-    claim(options["plot"], options["force"])
+    require_output(options["plot"], options["force"])
     form = options["plot"] and _picture_format(options["plot"])
     if len(options["files"]) > 1:
         return _compare(options, form)

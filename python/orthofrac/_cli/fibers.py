@@ -13,7 +13,7 @@ from .._fibers.count import count_designs
 from .._fibers.sample import sample as draw_designs
 from .._fibers.series import count_series
 from .._formats import oapackage
-from .._formats.whole import claim
+from .._formats.atomic_write import require_output
 from .._formats.write import format_of
 from .._problem.problem import Problem
 from .._sheet.read import sheet_for
@@ -88,7 +88,7 @@ def classes(**options: Any) -> None:
     """
     stream = streamed_output(options)
     suffix = ".oa" if stream else format_of(options["output"], ".oa")
-    claim(options["output"], options["force"])
+    require_output(options["output"], options["force"])
     problem = problem_of(options)
     require_writable(problem._factors, suffix)
     dtype = np.min_scalar_type(max(problem.levels) - 1) if stream else np.int64
@@ -120,7 +120,7 @@ def sample(**options: Any) -> None:
       orthofrac sample 5^3 --runs 25 --draws 10 --seed 1
     """
     suffix = format_of(options["output"])
-    claim(options["output"], options["force"])
+    require_output(options["output"], options["force"])
     problem = problem_of(options)
     require_writable(problem._factors, suffix, options["runs"] * options["draws"])
     arguments = {name: options[name] for name in ("seed", "method", "thin")} | limits(options)

@@ -12,7 +12,7 @@ from .._design.design import Design
 from .._find.criteria.criterion import NAMED
 from .._find.find import find as find_design
 from .._find.named import box_behnken, central_composite
-from .._formats.whole import claim
+from .._formats.atomic_write import require_output
 from .._formats.write import format_of
 from .._problem.problem import Problem
 from .._sheet import lay_out as layout
@@ -160,7 +160,7 @@ def find(**options: Any) -> None:
         )
     if suffix == ".oa" and (options["fold_over"] or options["fold_on"]):
         raise click.UsageError("an .oa file cannot hold a fold-over's blocks; write .csv or .xlsx")
-    claim(options["output"], options["force"])
+    require_output(options["output"], options["force"])
     problem, made = _problem_and_sheet(options)
     seed = secrets.randbelow(10**9) if options["seed"] is None else options["seed"]
     # An .oa file is no sheet for the bench.

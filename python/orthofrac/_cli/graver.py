@@ -12,8 +12,8 @@ from .._bases import graver as bases
 from .._bases.project import project_named, read_project
 from .._bases.zsolve import zsolve as solve
 from .._formats import fourti2
+from .._formats.atomic_write import require_output, write_atomically
 from .._formats.display import printable
-from .._formats.whole import claim, write_atomically
 from .bases import free_part, system_of
 from .options import Options, emit, force_option, limit_options, limits, output_options
 from .problem import problem_options
@@ -103,7 +103,7 @@ def zsolve(**options: Any) -> None:
     name = (options["output"] or "").removesuffix(".zinhom") or project_named(options["project"])
     paths = [f"{name}.{ending}" for ending in ("zinhom", "zhom", "zfree")]
     for path in paths:
-        claim(path, options["force"])
+        require_output(path, options["force"])
     found = solve(system, **limits(options))
     for path, rows in zip(paths, found, strict=True):
         if rows is not found.free or len(rows) or os.path.lexists(path):

@@ -1,7 +1,9 @@
 """The options that commands share: the limits and the output."""
 
+import codecs
 import contextlib
 import os
+import stat
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -10,7 +12,8 @@ from typing import Any, TypeVar
 import click
 
 from .._base.arguments import optional_module
-from .._formats.whole import write_atomically
+from .._base.platform import MARKS_REDIRECTED_TABLES
+from .._formats.atomic_write import write_atomically
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Options = dict[str, Any]
@@ -84,7 +87,9 @@ def emit(data: bytes, options: Options) -> None:
     if options["output"] is not None:
         write_atomically(options["output"], data, overwrite=options["force"])
         return
-    rest = memoryview(data.removeprefix(b"\xef\xbb\xbf"))
+    output = os.fstat(sys.stdout.fileno())
+    is_marked = MARKS_REDIRECTED_TABLES and stat.S_ISREG(output.st_mode) and not output.st_size
+    rest = memoryview(data if is_marked else data.removeprefix(codecs.BOM_UTF8))
     while rest:  # a write is short if the pipe closes
         rest = rest[sys.stdout.buffer.write(rest) :]
     sys.stdout.flush()

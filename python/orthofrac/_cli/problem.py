@@ -11,6 +11,7 @@ from typing import Any, cast
 
 import click
 
+from .._base.platform import SHELL_DROPS_CARETS
 from .._design.sudoku import sudoku
 from .._formats.cells import label, tidy
 from .._formats.display import printable
@@ -100,7 +101,7 @@ def problem_of(options: Options, default: Factors | None = None) -> Problem:
             return whole(options[name])
     words, path = list(options["factors"]), options["factor_file"]
     alone = path is None and len(words) == 1
-    if alone and not re.fullmatch(r"[0-9^ ,]+|.*=.*", words[0]) and Path(words[0]).exists():
+    if alone and not re.fullmatch(r"[0-9^@ ,]+|.*=.*", words[0]) and Path(words[0]).exists():
         path = words.pop()
     factors: dict[str, Collection[Hashable]] = {}
     if path is not None:
@@ -111,6 +112,8 @@ def problem_of(options: Options, default: Factors | None = None) -> Problem:
                         factors, text if "=" in text else text.replace(":", "=", 1), f"row {row}"
                     )
     for word in words:
+        if SHELL_DROPS_CARETS and "=" not in word:
+            _refuse_lost_carets(word)
         _add_factors(factors, word, "factors")
     if not factors and default:
         factors = default.by_name()
@@ -170,6 +173,19 @@ def _add_factors(factors: dict[str, Collection[Hashable]], text: str, where: str
                 f"{where}: each factor needs a name of its own, and {key!r} is not one"
             )
         factors[key] = value
+
+
+def _refuse_lost_carets(text: str) -> None:
+    for count in re.findall(
+        r"(?<![0-9@^])[0-9]{2,6}(?![0-9@^])", re.sub(r" *([@^]) *", r"\1", text)
+    ):
+        if power := re.fullmatch(r"([2-9]|[1-9][0-9]+?)([1-9][0-9]*)", count):
+            levels, factors = power.groups()
+            raise ValueError(
+                f"{count} may have been {levels}^{factors}, whose ^ the Windows command prompt "
+                f"drops; write {factors}@{levels} for {factors} factors at {levels} levels, or "
+                f"1@{count} for one factor at {count} levels"
+            )
 
 
 def _range(name: str, text: str, *ends: str) -> Range:

@@ -2,12 +2,12 @@
 
 import contextlib
 import re
-import shlex
 from collections.abc import Iterator
 from typing import Any
 
 import click
 
+from .._base.platform import command_line
 from .._formats.display import printable
 from .._formats.read import UnclearError
 from .options import Options, together
@@ -44,5 +44,5 @@ def _factors_option(columns: dict[int, str]) -> str:
     """Ready to paste. Headings that the option would misread are given by their numbers."""
     names = list(columns.values())
     plain = all(n.isprintable() and not re.search(r"[,=;]|^-|^\d+$", n) for n in names)
-    words = names if plain and len(set(names)) == len(names) else [str(j + 1) for j in columns]
-    return f"--factors {shlex.quote(','.join(words))}"
+    named = plain and len(set(names)) == len(names) and command_line([",".join(names)])
+    return f"--factors {named or ','.join(str(j + 1) for j in columns)}"

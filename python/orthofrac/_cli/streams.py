@@ -9,6 +9,8 @@ from typing import Any, TextIO
 
 import click
 
+from .._base.platform import is_closed_pipe, redirected_encoding
+
 _OUTPUT = "standard output"
 
 
@@ -24,7 +26,8 @@ class _Stream(io.FileIO):
             if self.fileno() == 2:
                 return super().write(data)
             reason = "It is closed" if error.errno == errno.EBADF else error.strerror
-            raise OSError(error.errno, reason, _OUTPUT) from None
+            code = errno.EPIPE if is_closed_pipe(error) else error.errno
+            raise OSError(code, reason, _OUTPUT) from None
 
 
 def open_streams() -> None:
@@ -37,8 +40,11 @@ def open_streams() -> None:
 
 
 def _text(descriptor: int, given: TextIO | None) -> TextIO:
+    if isinstance(given, io.TextIOWrapper) and given.isatty():
+        given.reconfigure(errors="backslashreplace")  # a Windows console needs Python's own stream
+        return given
     buffer = io.BufferedWriter(_Stream(descriptor, "w", closefd=False))
-    encoding = "utf-8" if given is None else given.encoding
+    encoding = "utf-8" if given is None else redirected_encoding(given)
     return io.TextIOWrapper(buffer, encoding, "backslashreplace", line_buffering=True)
 
 

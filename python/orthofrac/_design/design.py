@@ -10,13 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._base.arguments import (
-    IntArray,
-    PathLike,
-    Seed,
-    integer,
-)
+from .._base.arguments import IntArray, Seed, integer
 from .._base.control import Control
+from .._base.platform import PathLike
 from .._base.progress import ProgressOption
 from .._formats.display import as_html, as_text
 from .._formats.frames import to_frame

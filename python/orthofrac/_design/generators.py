@@ -136,6 +136,8 @@ def _parsed(text: str, factors: Factors) -> Generator:
         raise ValueError(f"a generator must read like E=ABC or F=-BCD, and {text!r} does not")
     j, word = _position(found[1], factors, text), found[3]
     by_name = re.search("[:*]", word) or re.sub(r"\^[0-9]*$", "", word) in factors.names
+    if not (by_name or any(map(str.isdecimal, factors.names))):
+        word = re.sub(r"(?<=[^0-9^])(?=[0-9])", "^", word)  # AB2 is AB^2
     p, multiples = factors.levels[j], {}
     for part in re.split("[:*]", word) if by_name else re.findall(r".(?:\^[0-9]*)?", word):
         symbol, raised, power = part.partition("^")

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
-from .._base.arguments import PathLike
 from .._base.control import Control
+from .._base.platform import PathLike
 from .._base.progress import ProgressOption
 from .._errors import IncompleteError
 from .._jobs.drive import Driver

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._base.arguments import IntArray, PathLike
+from .._base.arguments import IntArray
 from .._base.control import Control
+from .._base.platform import PathLike
 from .._base.progress import ProgressOption
 from .._errors import TooLargeError
 from .._jobs.drive import Driver

@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arguments import IntArray, PathLike, integer
+from .._base.arguments import IntArray, integer
 from .._base.control import Control
 from .._base.numbers import divisors
+from .._base.platform import PathLike
 from .._base.progress import ProgressOption
 from .._jobs.drive import Driver
 from .._jobs.spec import JobSpec

@@ -63,9 +63,10 @@ def find(
     """The smallest design that can be reached, and among those the least generalized aberration.
 
     The usual search spends up to 10 seconds on the size, and then a bounded amount of work on the
-    aberration, so that a seed gives the same design on a slower machine. Another version of
-    OR-Tools or NumPy may give another. Every design is checked in exact arithmetic. The *model* is
-    the mean, the main effects, the problem's interactions and the blocks.
+    aberration, so that a seed gives the same design on a slower machine, and on another
+    platform. Another version of NumPy may give another. Every design is checked in exact
+    arithmetic. The *model* is the mean, the main effects, the problem's interactions and the
+    blocks.
 
     Parameters
     ----------

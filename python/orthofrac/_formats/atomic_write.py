@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import itertools
 import os
 import re
 import secrets
@@ -11,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from .._base.arguments import PathLike
+from .._base.platform import FileInUseError, PathLike, naming_other_programs, sync_folder
 
 
 def _descriptor(path: PathLike) -> int | None:
@@ -39,7 +40,7 @@ def _blaming(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
 
 
 def _refusal(code: int, reason: str | None = None) -> OSError:
@@ -50,7 +51,7 @@ def _draft_for(target: Path) -> Path:
     return target.with_name(f".orthofrac-{secrets.token_hex(8)}")
 
 
-def claim(path: PathLike | None, overwrite: bool) -> None:
+def require_output(path: PathLike | None, overwrite: bool) -> None:
     """Fails before the work, not after it, if the file cannot be written."""
     if path is None:
         return
@@ -64,18 +65,20 @@ def claim(path: PathLike | None, overwrite: bool) -> None:
                 with open(path, "wb", buffering=0) as device:
                     device.write(b"")
         else:
-            _claim_file(path, overwrite)
+            _require_file(path, overwrite)
 
 
-def _claim_file(path: PathLike, overwrite: bool) -> None:
+def _require_file(path: PathLike, overwrite: bool) -> None:
     target = Path(os.path.realpath(path))
-    if target.is_dir() or os.fspath(path).endswith(os.sep):
+    if target.is_dir() or not os.path.basename(path):
         raise _refusal(errno.EISDIR)
     with contextlib.suppress(FileNotFoundError):
         if not stat.S_ISREG(os.stat(path).st_mode):
             raise _refusal(errno.EINVAL, "It is neither a file nor a pipe")
         if not overwrite:
             raise _refusal(errno.EEXIST)
+        with naming_other_programs(target):
+            target.replace(target)  # changes nothing, and fails where replacing it would
     if not target.parent.is_dir():
         raise _refusal(errno.ENOENT, "Its folder does not exist")
     draft = _draft_for(target)
@@ -88,23 +91,8 @@ def _claim_file(path: PathLike, overwrite: bool) -> None:
             draft.unlink()
 
 
-def sync_folder(folder: Path) -> None:
-    """A new name is not on the disk until its folder is. Some file systems cannot do that."""
-    try:
-        descriptor = os.open(folder, os.O_RDONLY)
-    except PermissionError:
-        return
-    try:
-        os.fsync(descriptor)
-    except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.EBADF):
-            raise
-    finally:
-        os.close(descriptor)
-
-
 @contextlib.contextmanager
-def whole_file(path: PathLike, *, overwrite: bool) -> Iterator[BinaryIO]:
+def atomic_file(path: PathLike, *, overwrite: bool) -> Iterator[BinaryIO]:
     with _blaming(path):
         if is_stream(path):
             descriptor = _descriptor(path)
@@ -121,7 +109,7 @@ def whole_file(path: PathLike, *, overwrite: bool) -> Iterator[BinaryIO]:
             if overwrite:
                 with contextlib.suppress(FileNotFoundError):
                     shutil.copymode(target, draft)
-                draft.replace(target)
+                _replace(draft, target)
             else:
                 _publish(draft, target)
         finally:
@@ -130,8 +118,21 @@ def whole_file(path: PathLike, *, overwrite: bool) -> Iterator[BinaryIO]:
 
 
 def write_atomically(path: PathLike, data: bytes, *, overwrite: bool) -> None:
-    with whole_file(path, overwrite=overwrite) as file:
+    with atomic_file(path, overwrite=overwrite) as file:
         file.write(data)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """If the target was opened during the work, that work is kept under the next free name."""
+    try:
+        with naming_other_programs(target):
+            draft.replace(target)
+    except FileInUseError as error:
+        for number in itertools.count(2):
+            with contextlib.suppress(FileExistsError):
+                draft.rename(kept := target.with_stem(f"{target.stem}-{number}"))
+                reason = f"{error.strerror}. What was to replace it is saved as {kept.name}"
+                raise _refusal(errno.EACCES, reason) from None
 
 
 def _publish(draft: Path, target: Path) -> None:

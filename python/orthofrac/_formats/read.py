@@ -5,7 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._base.arguments import IntArray, PathLike
+from .._base.arguments import IntArray
+from .._base.platform import PathLike
 from .._errors import TooLargeError
 from . import arrays, oapackage, tables, workbook
 from .lines import numbered_lines

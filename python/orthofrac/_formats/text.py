@@ -6,7 +6,7 @@ import os
 import zlib
 from pathlib import Path
 
-from .._base.arguments import PathLike
+from .._base.platform import PathLike, naming_other_programs
 from .._errors import TooLargeError
 
 MOST_BYTES = 2**28
@@ -20,7 +20,7 @@ def require_cells(cells: int) -> None:
 
 def read_bytes(path: PathLike) -> bytes:
     """The content, unpacked if it is gzipped."""
-    with Path(path).open("rb") as file:
+    with naming_other_programs(path), Path(path).open("rb") as file:
         data = (
             b""
             if (large := os.fstat(file.fileno()).st_size > MOST_BYTES)

@@ -10,10 +10,10 @@ from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._base.arguments import PathLike
+from .._base.platform import PathLike
+from .atomic_write import is_stream
 from .cells import Numeral, guarded, number, spelt
 from .tables import MARK
-from .whole import is_stream
 
 FORMATS = (".csv", ".tsv", ".xlsx", ".oa")
 

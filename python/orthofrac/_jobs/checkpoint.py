@@ -6,8 +6,8 @@ that is shorter than its header says has been damaged. docs/files.md gives the l
 """
 
 import contextlib
-import fcntl
 import os
+import shutil
 import stat
 import struct
 import weakref
@@ -19,9 +19,15 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import PathLike
+from .._base.platform import (
+    REPLACES_OPEN_FILES,
+    PathLike,
+    after_fork,
+    open_descriptor,
+    sync_folder,
+    try_lock,
+)
 from .._errors import CheckpointError
-from .._formats.whole import sync_folder
 
 VERSION = 1
 _MAGIC = b"orthofrac state\n"
@@ -117,13 +123,11 @@ class Checkpoint:
         # Another call may put a compacted file in its place between the opening and the locking.
         while self._file < 0 or not os.path.samestat(os.fstat(self._file), self._path.stat()):
             self._close()
-            self._file = os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666)
+            self._file = open_descriptor(self._path, os.O_RDWR | os.O_CREAT)
             if not stat.S_ISREG(os.fstat(self._file).st_mode):
                 raise self.refusal("is not a plain file")
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise self.refusal("is in use by another call") from None
+            if not try_lock(self._file):
+                raise self.refusal("is in use by another call")
 
     def _begin(self) -> None:
         with self._failing("cannot be written"):
@@ -138,13 +142,14 @@ class Checkpoint:
                 raise
 
     def _read(self, start: int, size: int) -> bytes:
-        blocks = range(start, start + size, _BLOCK)
-        return b"".join(os.pread(self._file, min(_BLOCK, start + size - at), at) for at in blocks)
+        os.lseek(self._file, start, os.SEEK_SET)
+        return b"".join(os.read(self._file, min(_BLOCK, left)) for left in range(size, 0, -_BLOCK))
 
     def _write(self, start: int, data: bytes) -> None:
+        os.lseek(self._file, start, os.SEEK_SET)
         done = 0
         while done < len(data):
-            done += os.pwrite(self._file, memoryview(data)[done:], start + done)
+            done += os.write(self._file, memoryview(data)[done:])
 
     def _verify(self) -> None:
         header = self._read(0, _BODY)
@@ -202,17 +207,23 @@ class Checkpoint:
         copy = Checkpoint(draft, self._identity, self._description.decode())
         try:
             copy._lock()
-            os.fchmod(copy._file, stat.S_IMODE(os.fstat(self._file).st_mode))
+            shutil.copymode(self._path, draft)
             for entry, columns, size, start in self._results:
                 copy._append(entry, columns, self._read(start, size))
             copy._append(0, 0, state)
             copy._write_header()
+            if not REPLACES_OPEN_FILES:
+                copy._close()
+                self._close()
             draft.replace(self._path)
             copy.name, copy._path = self.name, self._path
             self.__dict__, copy.__dict__ = copy.__dict__, self.__dict__
             sync_folder(self._path.parent)
         finally:
             copy._close()
+            if self._file < 0:
+                with self._failing():
+                    self._lock()
             draft.unlink(missing_ok=True)
 
 
@@ -234,4 +245,4 @@ def _close_in_child() -> None:
         checkpoint._close()
 
 
-os.register_at_fork(after_in_child=_close_in_child)
+after_fork(_close_in_child)

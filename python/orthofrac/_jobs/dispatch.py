@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Self
 
+from .._base.platform import open_descriptor
 from .._errors import EngineError, OrthofracError
 from .piece import Outcome, Piece, work_on
 
@@ -20,7 +21,7 @@ def _work_into(piece: Piece, file: Path) -> Outcome:
     """
     outcome = work_on(piece)
     try:
-        with open(os.open(file, os.O_WRONLY | os.O_NOFOLLOW), "wb") as stream:
+        with open(open_descriptor(file, os.O_WRONLY, follow_links=False), "wb") as stream:
             stream.write(outcome.data)
     except OSError:
         return outcome

@@ -5,8 +5,8 @@ import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
-from .._base.arguments import PathLike
 from .._base.control import Control
+from .._base.platform import PathLike
 from .._errors import IncompleteError, MemoryLimitError
 from .checkpoint import Checkpoint
 from .dispatch import Dispatcher

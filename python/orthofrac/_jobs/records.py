@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arguments import PathLike
 from .._base.control import Control
-from .._formats.whole import claim, is_stream, whole_file
+from .._base.platform import PathLike
+from .._formats.atomic_write import atomic_file, is_stream, require_output
 
 Rows: TypeAlias = NDArray[np.uint8]
 
@@ -35,7 +35,7 @@ def check_out(out: PathLike | None, overwrite: bool, checkpoint: PathLike | None
         raise ValueError("out and checkpoint must be two files")
     if is_stream(out):
         raise ValueError(f"out must be a file that can be mapped, and {os.fspath(out)} is not")
-    claim(out, overwrite)
+    require_output(out, overwrite)
 
 
 def write_rows(
@@ -49,7 +49,7 @@ def write_rows(
         np.lib.format.write_array_header_1_0(text, fields | {"shape": (rows, *empty.shape[1:])})
         return text.getvalue()  # NumPy pads it, so that its length does not depend on the rows
 
-    with whole_file(out, overwrite=overwrite) as file:
+    with atomic_file(out, overwrite=overwrite) as file:
         file.write(header(count := 0))
         for block in blocks:
             file.write(np.ascontiguousarray(block, empty.dtype).data)
@@ -127,11 +127,12 @@ class Records:
             self._file = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
         start = self._segments[-1].stop if self._segments else 0
         rows = self.in_memory(self.count)
+        self._file.seek(start * self._width)
         self._file.write(rows.data)
-        self._file.flush()
         self._segments.append(range(start, start + len(rows)))
 
     def _read(self, rows: range) -> Rows:
         assert self._file is not None
-        data = os.pread(self._file.fileno(), len(rows) * self._width, rows.start * self._width)
+        self._file.seek(rows.start * self._width)
+        data = self._file.read(len(rows) * self._width)
         return np.frombuffer(data, np.uint8).reshape(len(rows), self._width)

@@ -1,10 +1,10 @@
 """Where a worker keeps a job between two pieces, with all that it has built for them to share."""
 
-import os
 import threading
 from collections.abc import Hashable
 
 from .. import _core
+from .._base.platform import after_fork
 
 _SECONDS = 20.0
 """Nobody tells a worker that a call has ended, so a job that is not asked for is let go."""
@@ -48,4 +48,4 @@ class Shelf:
 
 
 SHELF = Shelf()
-os.register_at_fork(after_in_child=SHELF.clear)
+after_fork(SHELF.clear)

@@ -183,10 +183,11 @@ def parse_factors(factors: object, argument: str = "factors") -> Factors:
 
 def _expand(argument: str, text: str) -> list[int]:
     levels: list[int] = []
-    for word in re.sub(r"\s*\^\s*", "^", text).replace(",", " ").split():
-        match = re.fullmatch(r"([0-9]{1,18})(?:\^([0-9]{1,18}))?", word)
+    for word in re.sub(r"\s*([@^])\s*", r"\1", text).replace(",", " ").split():
+        power = "^".join(reversed(word.split("@")))  # 4@2 is four factors at two levels
+        match = re.fullmatch(r"([0-9]{1,18})(?:\^([0-9]{1,18}))?", power)
         if not match or int(match[2] or 1) == 0:
-            raise ValueError(f'{argument} must read like "2^4 3", and {word!r} does not')
+            raise ValueError(f'{argument} must read like "2^4 3" or "4@2 3", and {word!r} does not')
         if len(levels) + int(match[2] or 1) > MOST_FACTORS:
             raise TooLargeError(f"{argument} has more than the limit of {MOST_FACTORS:,} factors")
         levels += [int(match[1])] * int(match[2] or 1)

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._base.arguments import IntArray, PathLike, items
+from .._base.arguments import IntArray, items
+from .._base.platform import PathLike
 from .._design.design import Design
 from .._formats.read import content_of, naming
 from .._formats.reading import Reading

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arguments import IntArray, PathLike, integer
+from .._base.arguments import IntArray, integer
+from .._base.platform import PathLike
 from .._design.arrange import partition, random_order, repeated
 from .._design.design import Design
 from .._errors import TooLargeError
 from .._formats import oapackage, workbook
+from .._formats.atomic_write import is_stream, require_output, write_atomically
 from .._formats.cells import label, spelt, tidy
 from .._formats.read import content_of
 from .._formats.tables import Table
 from .._formats.text import read_bytes
-from .._formats.whole import is_stream, write_atomically
 from .._formats.write import format_of, require_room, table_bytes
 from .._problem.factors import Factors
 from .columns import amount
@@ -42,7 +43,8 @@ def save(path: PathLike, data: bytes, overwrite: bool | None) -> None:
     if overwrite is None and os.path.isfile(path) and not is_stream(path) and holds_results(path):
         reason = "It holds results or notes; choose another name, or pass overwrite=True"
         raise FileExistsError(errno.EEXIST, reason, os.fspath(path))
-    write_atomically(path, data, overwrite=overwrite is None or overwrite)
+    require_output(path, replaces := overwrite is None or overwrite)
+    write_atomically(path, data, overwrite=replaces)
 
 
 def holds_results(path: PathLike) -> bool:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import IntArray, PathLike, optional_module
+from .._base.arguments import IntArray, optional_module
+from .._base.platform import PathLike
 from .._design.design import Design
 from .._formats.cells import Numeral, spelt
 from .._formats.display import columns_as_html, columns_as_text

@@ -1,12 +1,12 @@
-"""The equations on the counting function, handed to OR-Tools CP-SAT."""
+"""The equations on the counting function, solved by branch and bound."""
 
 import math
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeAlias
 
 import numpy as np
 
+from ... import _core
 from ..._base.arguments import IntArray
 from ..._design.model import span_of
 from ..._problem.matrices import fiber_equations
@@ -14,6 +14,8 @@ from ..task import Finding, Impossible, Inestimable, Method, Task
 
 _MOST_POINTS = 4096
 _MOST_PROGRAMS = 60
+_WORK = 160_000_000
+"""For an effort of 1: some hundredths of a second."""
 
 Spread: TypeAlias = tuple[IntArray, int]
 """Some points, and how many runs they must have at least."""
@@ -34,7 +36,7 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
     if task.best:
         yield from _estimable(task)
         return
-    array, impossible = solve(task, 0.02 * task.effort(turn) * (4 if _is_special(task) else 1))
+    array, impossible = solve(task, task.effort(turn) * (4 if _is_special(task) else 1))
     if impossible:
         yield Impossible("an integer program proves that there is none")
     yield from task.drafts([array])
@@ -47,7 +49,7 @@ def _estimable(task: Task) -> Iterator[Finding]:
     every = model.matrix(task.spec.stated.points())
     spreads: list[Spread] = []
     for _ in range(_MOST_PROGRAMS):
-        array, impossible = solve(task, 0.2, spreads)
+        array, impossible = solve(task, 10, spreads)
         if array is None:
             yield from [Inestimable()] * impossible
             return
@@ -59,48 +61,34 @@ def _estimable(task: Task) -> Iterator[Finding]:
         spreads.append((np.flatnonzero(outside), missing))
 
 
-def solve(
-    task: Task, effort: float, spreads: Iterable[Spread] = ()
-) -> tuple[IntArray | None, bool]:
-    """A design or None, and whether it is proved that there is none.
-
-    `effort` is in CP-SAT's deterministic seconds, so the outcome does not depend on the machine.
-    """
-    from ortools.sat.python import cp_model
-
+def solve(task: Task, effort: int, spreads: Iterable[Spread] = ()) -> tuple[IntArray | None, bool]:
+    """A design or None, and whether it is proved that there is none."""
     spec, problem, runs = task.spec, task.spec.stated, task.runs
-    model = cp_model.CpModel()
-    counts = [model.new_int_var(0, min(most, runs), "") for most in problem._upper().tolist()]
-    equations = zip(*fiber_equations(problem, runs), strict=True)
-    for row, target in task.control.checked(equations, "stating an integer program"):
-        points = np.flatnonzero(row).tolist()
-        total = cp_model.LinearExpr.weighted_sum([counts[p] for p in points], row[points].tolist())
-        model.add(total == int(target))
-    blocks = math.prod(spec.levels[spec.count :])
+    equations, targets = fiber_equations(problem, runs)
+    size, blocks = equations.shape[1], math.prod(spec.levels[spec.count :])
     included = np.ravel_multi_index(tuple(spec.made.T), spec.levels[: spec.count])
-    for point, least in enumerate(np.bincount(included, minlength=len(counts) // blocks).tolist()):
+    most_copies = min(problem.max_replicates or runs, runs)
+    sums = [(among, least, runs) for among, least in spreads]
+    for point, least in enumerate(np.bincount(included, minlength=size // blocks).tolist()):
         if least or (blocks > 1 and problem.max_replicates):
-            copies = cp_model.LinearExpr.sum(counts[point * blocks : (point + 1) * blocks])
-            model.add_linear_constraint(copies, least, min(problem.max_replicates or runs, runs))
-    for among, least in spreads:
-        model.add(cp_model.LinearExpr.sum([counts[p] for p in among.tolist()]) >= least)
-
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.max_deterministic_time = effort
-    solver.parameters.random_seed = task.seed() % 2**31
-    solver.parameters.catch_sigint_signal = False
-    with ThreadPoolExecutor(1) as pool:
-        outcome = pool.submit(solver.solve, model)
-        try:
-            while wait([outcome], 0.05).not_done:
-                task.control.check("solving an integer program")
-        finally:
-            while wait([outcome], 0.01).not_done:
-                solver.stop_search()
-    if outcome.result() not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return None, outcome.result() == cp_model.INFEASIBLE
-    return np.repeat(problem.points(), [solver.value(count) for count in counts], axis=0), False
+            sums.append((np.arange(point * blocks, (point + 1) * blocks), least, most_copies))
+    if any(least > most for _, least, most in sums):
+        return None, True
+    # Each of those sums is one more variable, with its bounds.
+    equations = np.pad(equations, (0, len(sums)))
+    for k, (among, _, _) in enumerate(sums):
+        equations[len(targets) + k, among] = 1
+        equations[len(targets) + k, size + k] = -1
+    counts, impossible = _core.solve_in_integers(
+        equations,
+        targets.tolist() + [0] * len(sums),
+        [0] * size + [least for _, least, _ in sums],
+        np.minimum(problem._upper(), runs).tolist() + [most for _, _, most in sums],
+        _WORK * effort,
+        task.seed(),
+        task.control,
+    )
+    return np.repeat(problem.points(), counts[:size], axis=0) if counts else None, impossible
 
 
 METHOD = Method(90, _applies, _work)
