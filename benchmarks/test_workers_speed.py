@@ -1,4 +1,4 @@
-"""Two workers beside one, and from the times of the pieces an estimate for many."""
+"""Two workers beside one, and from the times of the batches an estimate for many."""
 
 import multiprocessing
 import time
@@ -40,7 +40,7 @@ def idle_load():
 
 
 def on_dask(call, workers, folder):
-    """The timing, the pieces' times, and the processor time of the caller and the scheduler."""
+    """The timing, the batches' times, and the processor time of the caller and the scheduler."""
     addresses = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         distributed.LocalCluster(
@@ -91,13 +91,13 @@ def test_processes(name, tmp_path):
 @pytest.mark.parametrize("name", CASES)
 def test_dask(name, tmp_path_factory):
     one, _, _ = on_dask(CASES[name], 1, tmp_path_factory.mktemp("one"))
-    two, pieces, serial = on_dask(CASES[name], 2, tmp_path_factory.mktemp("two"))
+    two, batches, serial = on_dask(CASES[name], 2, tmp_path_factory.mktemp("two"))
     file_pair(f"{name}, Dask", one, two)
-    share = serial / (serial + sum(pieces))
+    share = serial / (serial + sum(batches))
     TABLES[ESTIMATED][name] = {
-        "pieces": len(pieces),
-        "mean": Timing(sum(pieces) / len(pieces)),
-        "longest": Timing(max(pieces)),
+        "batches": len(batches),
+        "mean": Timing(sum(batches) / len(batches)),
+        "longest": Timing(max(batches)),
         "serial share": f"{share:.1%}",
         **{f"{n} workers": f"{1 / (share + (1 - share) / n):.0f}×" for n in (16, 256)},
     }

@@ -35,8 +35,8 @@ from ._fibers.series import CountSeries, count_series
 from ._fibers.tables.exact_test import ExactTest, exact_test
 from ._fibers.tables.fiber import Fiber
 from ._fibers.walk import feasible_moves, walk
+from ._find.classical import box_behnken, central_composite
 from ._find.find import find
-from ._find.named import box_behnken, central_composite
 from ._find.result import FoundDesign
 from ._find.run_sizes import RunSizes, run_sizes
 from ._formats.reading import Reading

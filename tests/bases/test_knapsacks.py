@@ -88,8 +88,8 @@ def test_summands_are_solved_saved_and_lent_one_by_one(seed):
         (job, worker), turn = (_core.MarkovSum(system, None, control) for _ in range(2)), 0
         while not job.finished():
             turn += 1
-            if piece := job.lend(turn, 2, 8, control):
-                job.take_back(turn, worker.work_on(piece, 0, control), control)
+            if batch := job.lend(turn, 2, 8, control):
+                job.take_back(turn, worker.work_on(batch, 0, control), control)
             state, job = job.save(), _core.MarkovSum(system, None, control)
             job.load(state, control)
         check(job.moves(control), matrix)

@@ -117,9 +117,9 @@ def test_slices_are_saved_and_lent_at_any_point(factors, runs, count):
         job, worker, turns = spec.start(control), spec.start(control), 0
         while not job.finished():
             turns += 1
-            piece = job.lend(turns, 2, 8, control)
+            batch = job.lend(turns, 2, 8, control)
             if turns % 2:
-                job.take_back(turns, worker.work_on(piece, 0, control), control)
+                job.take_back(turns, worker.work_on(batch, 0, control), control)
             state, job = job.save(), spec.start(control)
             job.load(state, control)
             job.advance(0, control)

@@ -83,9 +83,9 @@ def test_the_series_is_saved_and_lent_at_any_point():
         job, worker, turns = _core.Series(matrix, control), _core.Series(matrix, control), 0
         while not job.finished():
             turns += 1
-            piece = job.lend(turns, 2, 8, control)
+            batch = job.lend(turns, 2, 8, control)
             if turns % 3:
-                job.take_back(turns, worker.work_on(piece, 0, control), control)
+                job.take_back(turns, worker.work_on(batch, 0, control), control)
             state, job = job.save(), _core.Series(matrix, control)
             job.load(state, control)
             job.advance(0, control)

@@ -8,7 +8,7 @@ import pytest
 import orthofrac as of
 from methods import improved_by
 from orthofrac._find.criteria.aberration import Aberration
-from orthofrac._find.layouts.layout import Draft
+from orthofrac._find.layouts.layout import Candidate
 from reference import is_orthogonal
 
 
@@ -109,7 +109,7 @@ def test_spare_runs_buy_less_aberration(factors, runs, most):
 
 
 def stacked(problem, part, runs):
-    copies = Draft(np.tile(part.array, (runs // len(part), 1)))
+    copies = Candidate(np.tile(part.array, (runs // len(part), 1)))
     return improved_by("stacking", Aberration, problem, runs, copies).best.runs
 
 

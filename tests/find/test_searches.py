@@ -13,7 +13,7 @@ from orthofrac._constructions.linear import linear_design
 from orthofrac._constructions.parents import descending
 from orthofrac._constructions.recipes import recipe
 from orthofrac._find.criteria.aberration import Aberration, least_words
-from orthofrac._find.layouts.layout import Draft
+from orthofrac._find.layouts.layout import Candidate
 from orthofrac._find.methods import exhaustive
 from reference import MEDIUM, fiber, is_orthogonal, random_problem, row_set
 
@@ -110,7 +110,7 @@ def test_greedy_subspaces_balance_any_sets(seed):
 def from_a_poor_start(method, factors, runs):
     problem = of.Problem(factors)
     worst = max(of.isomorphism_classes(problem, runs), key=lambda array: of.Design(array).gwlp())
-    return of.Design(worst).gwlp(), improved_by(method, Aberration, problem, runs, Draft(worst))
+    return of.Design(worst).gwlp(), improved_by(method, Aberration, problem, runs, Candidate(worst))
 
 
 LEAST = [("2^8", 16, "0 14"), ("3^5", 18, "5 15/2"), ("2^7", 20, "7/5 51/25")]
@@ -142,7 +142,7 @@ def test_a_search_that_is_cut_short_proves_nothing(monkeypatch):
 def test_a_design_that_fails_its_check_is_not_taken():
     search = search_by("greedy", of.Problem("2^3"))
     wrong = np.array([[0, 0, 0], [0, 1, 1], [1, 0, 0], [1, 1, 1]])
-    search.methods = [search.methods[0]._replace(work=lambda *_: [Draft(wrong)])]
+    search.methods = [search.methods[0]._replace(work=lambda *_: [Candidate(wrong)])]
     assert search.settle(4, 1).best is None
 
 
@@ -150,4 +150,4 @@ def test_relabelling_obeys_the_time_limit():
     problem = of.Problem("2^3", forbid=[{0: 0, 1: 0, 2: 0}])
     task = search_by("regular", problem)[8]
     with task.control.limited(0), pytest.raises(of.IncompleteError):
-        list(task.drafts([problem.points()]))
+        list(task.candidates([problem.points()]))

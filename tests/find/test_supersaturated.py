@@ -14,7 +14,7 @@ from orthofrac._design.pairs import pair_shares
 from orthofrac._find.criteria.aberration import least_words
 from orthofrac._find.criteria.imbalance import Imbalance
 from orthofrac._find.criteria.supersaturation import Supersaturation
-from orthofrac._find.layouts.layout import Draft
+from orthofrac._find.layouts.layout import Candidate
 
 heavy = pytest.mark.heavy
 
@@ -82,7 +82,7 @@ def test_a_shuffle_keeps_each_array_whole():
 
 
 def test_arrays_side_by_side_alone():
-    start = Draft(np.tile(np.arange(12)[:, None] % 2, 14))
+    start = Candidate(np.tile(np.arange(12)[:, None] % 2, 14))
     task = improved_by("side_by_side", Supersaturation, of.Problem("2^14", strength=1), 12, start)
     assert (products(task.best.runs) ** 2).mean() == pytest.approx(4.22, abs=0.005)
 

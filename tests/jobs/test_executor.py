@@ -19,7 +19,7 @@ import orthofrac as of
 from calls import SOURCE, named, random_basis, random_classes, random_moves, same
 from engines import Alone
 from orthofrac._base import control, memory
-from orthofrac._jobs import piece, shelf, spec, spread
+from orthofrac._jobs import batch, distribute, job_cache, spec
 from platforms import resource
 
 # Dask leaves some of its sockets and files to the garbage collector.
@@ -29,7 +29,7 @@ dask_noise = pytest.mark.filterwarnings(
 
 
 class Unruly(Executor):
-    """Runs pieces in the shortest slices, some twice, in a random order, and fails after `most`."""
+    """Runs batches in the shortest slices, some twice, in random order, and fails after `most`."""
 
     def __init__(self, seed, most=None, seconds=0):
         self.rng, self.most, self.seconds = np.random.default_rng(seed), most, seconds
@@ -99,7 +99,7 @@ def test_a_failed_cluster_hands_over_to_another_and_to_threads(seed, name, unrul
             call(executor=unruly(seed, most), checkpoint=path)
     halfway = path.read_bytes()
     expected = call()
-    seconds = 0.3 if name == "slices" else 1e-3  # each piece of that count is slow to begin
+    seconds = 0.3 if name == "slices" else 1e-3  # each batch of that count is slow to begin
     assert same(call(executor=unruly(seed, None, seconds), checkpoint=path), expected)
     path.write_bytes(halfway)
     assert same(call(checkpoint=path), expected)
@@ -123,7 +123,7 @@ def test_limits_hold_on_an_executor():
 
 
 @pytest.mark.parametrize("name", ["searched", "deep"])
-def test_a_worker_keeps_its_job_between_pieces(name, unruly, monkeypatch):
+def test_a_worker_keeps_its_job_between_batches(name, unruly, monkeypatch):
     made, start = [], spec.JobSpec.start
     monkeypatch.setattr(spec.JobSpec, "start", lambda *a: made.append(a[0].ticket) or start(*a))
     named(name)(executor=(executor := unruly(0, None, 1e-3)))
@@ -131,24 +131,24 @@ def test_a_worker_keeps_its_job_between_pieces(name, unruly, monkeypatch):
 
 
 def test_a_job_that_is_not_asked_for_is_let_go(monkeypatch):
-    kept = shelf.Shelf()
+    kept = job_cache.JobCache()
     for call in "abc":
         kept.put(call, call.upper())
     assert [kept.take(call) for call in "abcc"] == [None, "B", "C", None]
-    monkeypatch.setattr(shelf, "_SECONDS", 0)
+    monkeypatch.setattr(job_cache, "_SECONDS", 0)
     kept.put("a", "A")
     while len(kept):  # the test's time limit ends this
         pass
 
 
 def test_a_worker_of_another_build_is_refused(monkeypatch):
-    monkeypatch.setattr(piece, "version", lambda: "another")
+    monkeypatch.setattr(batch, "version", lambda: "another")
     with ThreadPoolExecutor(1) as pool, pytest.raises(of.EngineError, match="another version"):
         named("searched")(executor=pool)
 
 
 class Cancelling(Executor):
-    """As a pool that is shut down while our pieces wait behind other work."""
+    """As a pool that is shut down while our batches wait behind other work."""
 
     def submit(self, *_):
         future = Future()
@@ -156,13 +156,13 @@ class Cancelling(Executor):
         return future
 
 
-def test_cancelled_pieces_end_the_call():
-    with pytest.raises(of.EngineError, match="cancelled a piece"):
+def test_cancelled_batches_end_the_call():
+    with pytest.raises(of.EngineError, match="cancelled a batch"):
         named("searched")(executor=Cancelling(), time_limit=30)
 
 
 class Breaking(Executor):
-    """Breaks at its second piece, and has not yet failed the first."""
+    """Breaks at its second batch, and has not yet failed the first."""
 
     first = None
 
@@ -173,10 +173,10 @@ class Breaking(Executor):
         return self.first
 
 
-def test_a_broken_executor_is_left_to_fail_its_own_pieces():
+def test_a_broken_executor_is_left_to_fail_its_own_batches():
     executor = Breaking()
     with pytest.raises(of.EngineError, match="Broken"):
-        named("slices")(executor=executor, time_limit=30)  # each of its methods lends a piece
+        named("slices")(executor=executor, time_limit=30)  # each of its methods lends a batch
     assert not executor.first.done()
 
 
@@ -201,8 +201,8 @@ def scratch(tmp_path_factory, monkeypatch):
 @pytest.fixture
 def midway(monkeypatch):
     """Whether a report is of work begun and not finished. There are some on the fastest machine."""
-    monkeypatch.setattr(spread, "_SHORTEST_SLICE", 0.002)
-    monkeypatch.setattr(spread, "_SLICE_SHARE", 0.01)
+    monkeypatch.setattr(distribute, "_SHORTEST_SLICE", 0.002)
+    monkeypatch.setattr(distribute, "_SLICE_SHARE", 0.01)
     monkeypatch.setattr(control, "_REPORT_INTERVAL", 0)
     return lambda progress: progress.done and progress.stage != "finished"
 
@@ -296,7 +296,7 @@ def test_dask_with_a_worker_killed_midway(name, client, midway):
 @pytest.mark.heavy
 def test_two_like_calls_on_one_cluster_share_no_task(client):
     client.wait_for_workers(2)
-    sleepers = client.map(time.sleep, [1, 1], pure=False)  # so that the first pieces wait together
+    sleepers = client.map(time.sleep, [1, 1], pure=False)  # so that the first batches wait together
     with ThreadPoolExecutor(1) as pool:
         whole = pool.submit(named("searched"), executor=client.get_executor())
         with pytest.raises(of.IncompleteError):

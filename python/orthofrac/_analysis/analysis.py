@@ -14,9 +14,9 @@ from .._formats.atomic_write import write_atomically
 from .follow_up import FollowUp
 from .optimum import Setting
 from .report import page, sections
-from .robust import Spread
+from .robust import MeanAndSpread
+from .sentences import Goal, as_text
 from .study import Study
-from .words import Goal, as_text
 
 Term: TypeAlias = tuple[str, ...]
 
@@ -135,7 +135,7 @@ class Analysis(_Shown):
         return self._study.follow_up
 
     @property
-    def settings(self) -> list[Spread]:
+    def settings(self) -> list[MeanAndSpread]:
         """With noise factors: the `levels`, `mean` and `deviation` of each setting."""
         return list(self._study.spreads)
 

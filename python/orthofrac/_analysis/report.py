@@ -11,8 +11,8 @@ from .._base.arguments import optional_module
 from .._base.notebook import html_table
 from .._formats.display import printable
 from .plots import STYLE, pictures
+from .sentences import Goal, advice, findings, heading, tables
 from .study import Study
-from .words import Goal, advice, findings, heading, tables
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1e293b; background: white;

@@ -10,7 +10,7 @@ from .._sheet.record import Record
 from .responses import Response
 
 
-class Spread(NamedTuple):
+class MeanAndSpread(NamedTuple):
     levels: dict[str, Hashable]
     runs: int
     mean: float
@@ -18,7 +18,7 @@ class Spread(NamedTuple):
     """The standard deviation of those runs; NaN if there is only one."""
 
 
-def spreads(record: Record, response: Response, noise: FactorSet) -> list[Spread]:
+def spreads(record: Record, response: Response, noise: FactorSet) -> list[MeanAndSpread]:
     """The steadiest first. Differences between blocks are no part of the spread."""
     factors = record.plan.factors
     control = [j for j in range(len(factors.names)) if j not in noise]
@@ -35,7 +35,7 @@ def spreads(record: Record, response: Response, noise: FactorSet) -> list[Spread
             for j, code in zip(control, point, strict=True)
         }
         found.append(
-            Spread(
+            MeanAndSpread(
                 levels,
                 len(own),
                 float(own.mean()),

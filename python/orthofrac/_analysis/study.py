@@ -16,7 +16,7 @@ from .fitting import Data, Outcome, least_squares
 from .follow_up import FollowUp, follow_up
 from .optimum import Setting, best_setting
 from .responses import Response
-from .robust import Spread, spreads
+from .robust import MeanAndSpread, spreads
 
 
 @dataclass(eq=False)
@@ -84,7 +84,7 @@ class Study:
         return follow_up(self.record, self.data.model, chains, self.active)
 
     @functools.cached_property
-    def spreads(self) -> list[Spread]:
+    def spreads(self) -> list[MeanAndSpread]:
         return spreads(self.record, self.response, self.noise) if self.noise else []
 
     def best(self, goal: str | float) -> Setting:

@@ -47,7 +47,7 @@ class Control:
         self.memory = self._watch.table
         """The bytes that one table may take."""
         self.for_workers = 1 if threads is None else self.threads, memory_limit
-        """The threads and the memory limit of each piece that an executor runs."""
+        """The threads and the memory limit of each batch that an executor runs."""
         self.refusal: str | None = None
         """Why a table was last refused. Another method may do without it."""
         self.shortage: str | None = None

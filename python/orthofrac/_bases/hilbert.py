@@ -62,7 +62,7 @@ def hilbert_basis(
         A file in which the work is saved as it goes, and from which the same call resumes.
     executor
         A ``concurrent.futures.Executor`` or a Dask client that does the work. `threads` (then 1 by
-        default) and `memory_limit` hold for each piece that it runs.
+        default) and `memory_limit` hold for each batch that it runs.
 
     Returns
     -------

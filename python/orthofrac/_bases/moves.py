@@ -14,12 +14,12 @@ from .._base.control import Control
 from .._errors import IncompleteError
 from .._jobs.drive import Driver
 from .._jobs.spec import JobSpec
-from .._problem.pieces import Pieces
+from .._problem.components import Components
 from .._problem.problem import Problem
 from .race import problem_group
 
-_PIECE_SECONDS = 2.0
-"""A problem's pieces get no more, since a checkpoint does not hold that work."""
+_COMPONENT_SECONDS = 2.0
+"""A problem's components get no more, since a checkpoint does not hold that work."""
 
 
 class MoveSystem(NamedTuple):
@@ -68,16 +68,16 @@ def _new_sum(system: MoveSystem, *_: None, degree: int | None, control: Control)
 
 
 def needed_degree(problem: Problem, max_degree: int, control: Control) -> int | None:
-    """A bound on the degree of the moves needed up to `max_degree`, if the problem's pieces soon
-    give one. docs/proofs.md has the argument."""
-    if bound_of(problem) < UNBOUNDED or len((pieces := Pieces(problem)).factors) == 1:
+    """A bound on the degree of the moves needed up to `max_degree`, if the problem's components
+    soon give one. docs/proofs.md has the argument."""
+    if bound_of(problem) < UNBOUNDED or len((components := Components(problem)).factors) == 1:
         return None
     solver, degree = Solver(None, Driver(None, None), control), 2
     with (
-        control.limited(min(_PIECE_SECONDS, control.seconds_left() / 4)),
+        control.limited(min(_COMPONENT_SECONDS, control.seconds_left() / 4)),
         contextlib.suppress(IncompleteError),
     ):
-        every = map(pieces.equations, pieces.factors)
+        every = map(components.equations, components.factors)
         for equations in {(rows.shape, rows.tobytes()): rows for rows in every}.values():
             race, complete = solver.race(MoveSystem.sized(equations, max_degree))
             if race is None or not complete:

@@ -11,14 +11,14 @@ from .._base.arguments import optional_module
 from .._design.comparison import compare, model_facts, on_one_scale, plain_model
 from .._design.design import Design
 from .._design.model_plot import model_figure
-from .._design.report import DEFAULT_SECONDS, Hints, facts_of, report_text
+from .._design.report import DEFAULT_SECONDS, OptionNames, facts_of, report_text
 from .._formats.atomic_write import require_output, write_atomically
 from .._problem.models import MODELS
 from .._sheet.read import read_designs
 from .options import Options, force_option
 from .reading import asking, reading, reading_options
 
-_HINTS = Hints("raise --time-limit", "--factors", "--json lists them all", "--json")
+_HINTS = OptionNames("raise --time-limit", "--factors", "--json lists them all", "--json")
 
 
 @click.command()

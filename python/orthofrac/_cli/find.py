@@ -9,9 +9,9 @@ import click
 import numpy as np
 
 from .._design.design import Design
+from .._find.classical import box_behnken, central_composite
 from .._find.criteria.criterion import NAMED
 from .._find.find import find as find_design
-from .._find.named import box_behnken, central_composite
 from .._formats.atomic_write import require_output
 from .._formats.write import format_of
 from .._problem.problem import Problem

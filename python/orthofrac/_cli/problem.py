@@ -19,7 +19,7 @@ from .._formats.read import naming
 from .._formats.text import decode, read_bytes
 from .._problem.exclusions import Exclusion, Region
 from .._problem.factors import MOST_PLAIN_COUNT, Factors, parse_factors
-from .._problem.limits import linear_limit
+from .._problem.linear_constraints import linear_limit
 from .._problem.models import MODELS, with_levels
 from .._problem.omars import omars
 from .._problem.problem import Problem

@@ -15,7 +15,7 @@ from .._base.numbers import divisors
 from .catalogue import Entry, entries
 from .fields import addition, field, has_field, quotient
 from .hadamard import hadamard_builders, miyamoto
-from .square_schemes import Thirds, thirds, thirds_of_twelve, times_r, times_r_squared
+from .square_schemes import PartitionedScheme, thirds, thirds_of_twelve, times_r, times_r_squared
 
 
 class Scheme(NamedTuple):
@@ -74,7 +74,7 @@ def standard(order: int, s: int) -> IntArray:
     return _normalised(scheme(order, s).build().T, s)
 
 
-def in_thirds(order: int) -> Thirds:
+def in_thirds(order: int) -> PartitionedScheme:
     """Of order 3, 6 or 12."""
     return thirds_of_twelve(standard(3, 3)) if order == 12 else thirds(standard(order, 3))
 

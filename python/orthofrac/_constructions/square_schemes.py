@@ -34,7 +34,7 @@ def times_r_squared(square: IntArray, s: int) -> IntArray:
     return np.block([[add[square[i, j], blocks[(i + j) % (r + 1)]] for j in order] for i in order])
 
 
-class Thirds(NamedTuple):
+class PartitionedScheme(NamedTuple):
     """A square scheme over three elements, with its columns in three equal classes. For each class
     the rows fall into three equal parts, on each of which the signs make its columns orthogonal.
     The first column of a class has no signs."""
@@ -60,19 +60,19 @@ class Thirds(NamedTuple):
         return table.reshape(4 * n, 4 * n)
 
 
-def thirds(square: IntArray) -> Thirds:
+def thirds(square: IntArray) -> PartitionedScheme:
     """From the scheme of order 3 or 6."""
     n = len(square)
     if n == 3:
-        return Thirds(square, np.zeros((3, 3), np.int64), np.indices((3, 3))[0])
+        return PartitionedScheme(square, np.zeros((3, 3), np.int64), np.indices((3, 3))[0])
     parts = (square[:, ::2] - square[:, 1::2]) % 3
     signs = np.zeros((n, n), np.int64)
     signs[:, 1::2] = np.argsort(np.argsort(parts, axis=0, kind="stable"), axis=0) % 2
-    return Thirds(square, signs, parts)
+    return PartitionedScheme(square, signs, parts)
 
 
-def thirds_of_twelve(square: IntArray) -> Thirds:
+def thirds_of_twelve(square: IntArray) -> PartitionedScheme:
     """From the scheme of order 3."""
     i, x, j, y = np.indices((3, 4, 3, 4)).reshape(4, 12, 12)
     signs = PARITIES[(j + 1) % 3, x] * PARITIES[i, y] + PARITIES[j, x] * PARITIES[(i + 1) % 3, y]
-    return Thirds(thirds(square).quadrupled(), signs % 2, i[:, :3])
+    return PartitionedScheme(thirds(square).quadrupled(), signs % 2, i[:, :3])

@@ -16,7 +16,7 @@ from .describe import named
 from .design import Design
 from .fit import Fit
 from .model import Model
-from .power import Standard, tests_of
+from .power import PowerSettings, tests_of
 from .surface import correlations_of, prediction_variances
 
 _MOST_TERMS = 1400
@@ -76,7 +76,7 @@ def plain_model(design: Design) -> str | None:
 
 
 def model_facts(design: Design, name: str, model: Model | None = None) -> dict[str, Any]:
-    model, table, standard = model or model_for(design, name), design._table, Standard()
+    model, table, standard = model or model_for(design, name), design._table, PowerSettings()
     fit = Fit(table, model)
     facts: dict[str, Any] = dict.fromkeys(_LABELS) | {"model": name, "runs": len(design)}
     facts["not_estimable"] = [named([term], design.names) for term in fit.inestimable()]

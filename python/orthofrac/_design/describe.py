@@ -19,7 +19,7 @@ from .fit import Fit
 from .generators import symbols_of
 from .model import Model, block_count
 from .pairs import pair_shares
-from .power import Standard, power_line
+from .power import PowerSettings, power_line
 from .surface import surface_lines
 
 _MOST_WORK = 2e9
@@ -266,14 +266,14 @@ def description(
     design: Design,
     problem: Problem,
     sheet: RunTable | None = None,
-    standard: Standard | None = None,
+    standard: PowerSettings | None = None,
 ) -> list[str]:
     """The design must be in the problem's coding. So must `sheet`, which has every run to be made:
     the design, its replicates and any centre points, with -1 for what lies between the levels.
 
     The D-efficiency and what is mixed up are the design's, and the rest is the sheet's.
     """
-    sheet, standard = design._table if sheet is None else sheet, standard or Standard()
+    sheet, standard = design._table if sheet is None else sheet, standard or PowerSettings()
     fit, ratio, is_numeric = (
         Fit(sheet, Model.of(problem)),
         standard.variance_ratio,

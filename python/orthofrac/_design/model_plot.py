@@ -10,7 +10,7 @@ from .comparison import on_one_scale
 from .describe import named
 from .design import Design
 from .plot import draw_correlations
-from .power import Standard
+from .power import PowerSettings
 from .surface import correlation_table, prediction_variances, second_order
 
 if TYPE_CHECKING:
@@ -35,7 +35,9 @@ def model_figure(designs: Sequence[Design], titles: Sequence[str], name: str) ->
     for design, title, model in zip(designs, titles, models, strict=True):
         variances = np.zeros(0)
         if model.efficiency(design.array, design.blocks):
-            variances = prediction_variances(design._table, model, Standard().variance_ratio)[1]
+            variances = prediction_variances(design._table, model, PowerSettings().variance_ratio)[
+                1
+            ]
         label = f"{title}: {len(design)} runs" + ", too few for the model" * (not len(variances))
         right.plot(np.linspace(0, 1, len(variances)), variances, label=f" {label}")
     for text in right.legend(frameon=False).get_texts():

@@ -22,7 +22,7 @@ _CERTAIN = 1e4
 """A noncentrality past which SciPy's series gives up, and any test with an error succeeds."""
 
 
-class Standard(NamedTuple):
+class PowerSettings(NamedTuple):
     """What a plan is judged by."""
 
     variance_ratio: float = 1
@@ -121,7 +121,7 @@ def tests_of(fit: Fit, variance_ratio: float) -> dict[FactorSet, Test]:
     }
 
 
-def power_line(fit: Fit, standard: Standard) -> str:
+def power_line(fit: Fit, standard: PowerSettings) -> str:
     """The hardest term of each kind. A test with no error takes the noise to be known."""
     kinds: dict[str, set[Test]] = {}
     for term, test in tests_of(fit, standard.variance_ratio).items():

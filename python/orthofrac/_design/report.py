@@ -33,7 +33,7 @@ _MOST_TABLE = 2**20
 _REGULAR = {True: "yes", False: "no", None: "not in this order of the levels; others are undecided"}
 
 
-class Hints(NamedTuple):
+class OptionNames(NamedTuple):
     """How the reader of a report gets more."""
 
     more_time: str = "raise time_limit"
@@ -59,7 +59,7 @@ def report(
     """
     if not isinstance(design, Design):
         raise TypeError(f"design must be a Design, not {type(design).__name__}")
-    return Report(report_text(design, facts_of(design, time_limit, progress, model), Hints()))
+    return Report(report_text(design, facts_of(design, time_limit, progress, model), OptionNames()))
 
 
 def imbalances(design: Design) -> list[dict[str, Any]]:
@@ -149,7 +149,7 @@ def facts_of(
     }
 
 
-def report_text(design: Design, facts: dict[str, Any], hints: Hints) -> str:
+def report_text(design: Design, facts: dict[str, Any], hints: OptionNames) -> str:
     resolution = facts["generalized_resolution"]
     words = [f"A{k} = {words}" for k, words in enumerate(facts["gwlp"]) if k]
     centre, skipped = facts["centre_points"], facts["skipped_rows"]

@@ -13,7 +13,7 @@ from .._base.progress import ProgressOption
 from .._design.design import Design
 from .._design.margins import most_copies
 from .._design.model import checked_ratio
-from .._design.power import Standard, chance, effect_size
+from .._design.power import PowerSettings, chance, effect_size
 from .._errors import (
     InfeasibleError,
     TooLargeError,
@@ -28,9 +28,9 @@ from .budget import Budget
 from .criteria.criterion import NAMED
 from .layouts.arguments import in_blocks, in_whole_plots
 from .numeric import numeric_design, require_screenable
-from .powered import PowerSearch
 from .result import FoundDesign, result_of
 from .robust import crossed
+from .sample_size import PowerSearch
 from .search import BRIEF_ROUNDS, Search
 from .spec import Spec
 from .task import Task
@@ -200,19 +200,21 @@ def find(
 
 def _standard(
     ratio: float, power: float | None, effect: float | None, alpha: float
-) -> tuple[Standard, float | None]:
+) -> tuple[PowerSettings, float | None]:
     alpha = chance("alpha", alpha)
     wanted = (
-        max(Standard().power, (1 + alpha) / 2) if power is None else chance("power", power, alpha)
+        max(PowerSettings().power, (1 + alpha) / 2)
+        if power is None
+        else chance("power", power, alpha)
     )
     if power is not None and effect is None:
         raise ValueError(
             "power= needs effect=, the change from low to high that matters, in standard "
             "deviations of the noise"
         )
-    return Standard(checked_ratio(ratio), wanted, alpha), None if effect is None else effect_size(
-        effect
-    )
+    return PowerSettings(
+        checked_ratio(ratio), wanted, alpha
+    ), None if effect is None else effect_size(effect)
 
 
 def _criterion(problem: Problem, given: str | None, *, nearly: bool, regular: bool) -> str | None:

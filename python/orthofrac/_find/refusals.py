@@ -11,7 +11,7 @@ from .._design.describe import named
 from .._errors import IncompleteError, InfeasibleError, OrthofracError, TooLargeError
 from .._problem.matrices import cyclotomic_matrix
 from .dead_points import dead_points
-from .layouts.layout import Draft
+from .layouts.layout import Candidate
 from .methods.exchange import MOST_PARAMETERS
 from .search import Search
 from .spec import Spec
@@ -171,7 +171,7 @@ def not_at_any_size(search: Search) -> OrthofracError:
     )
 
 
-def no_near_design(search: Search, runs: int, best: Draft | None) -> OrthofracError:
+def no_near_design(search: Search, runs: int, best: Candidate | None) -> OrthofracError:
     spec, needed = search.spec, search.spec.runs_for_the_model
     lost = spec.model.lost(best.runs, best.blocks) if best else {}
     cannot = f"; at best, {named(lost, spec.problem.names)} would be lost" * bool(lost)

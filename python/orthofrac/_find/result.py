@@ -7,7 +7,7 @@ from .._design.arrange import grouped_order, reordered
 from .._design.describe import description, word_lengths_line
 from .._design.design import Design
 from .._design.model import block_count
-from .._design.power import Standard
+from .._design.power import PowerSettings
 from .._formats.display import Report, printable
 from .._formats.run_table import RunTable
 from .._problem.problem import Problem
@@ -15,8 +15,8 @@ from .budget import Limit
 from .criteria.screening import Screening
 from .criteria.supersaturation import Supersaturation
 from .criteria.variance import A
-from .judge import is_exact
-from .outlook import outlook
+from .incumbent import is_exact
+from .next_size import outlook
 from .search import Search
 from .task import Task
 
@@ -97,7 +97,7 @@ class FoundDesign(Design):
         lines = [
             f"{len(self)} runs" + f" ({self._size_verdict()})" * is_judged,
             *description(
-                self, problem, sheet, Standard(facts.variance_ratio, facts.power, facts.alpha)
+                self, problem, sheet, PowerSettings(facts.variance_ratio, facts.power, facts.alpha)
             ),
             facts.chosen_for and f"chosen for {facts.chosen_for}",
         ]
@@ -143,13 +143,18 @@ class FoundDesign(Design):
 
 
 def result_of(
-    search: Search, task: Task, standard: Standard, effect: float | None, *, no_size_is_exact: bool
+    search: Search,
+    task: Task,
+    standard: PowerSettings,
+    effect: float | None,
+    *,
+    no_size_is_exact: bool,
 ) -> FoundDesign:
     """After the made runs, the others go by block, by whole plot, and by their levels."""
-    spec, draft, criterion = search.spec, task.best, task.criterion
-    assert draft is not None
-    table = RunTable(draft.runs, spec.problem._factors, draft.blocks, draft.whole_plots)
-    table = reordered(table, grouped_order(table, len(spec.made), draft.runs.T[::-1]))
+    spec, candidate, criterion = search.spec, task.best, task.criterion
+    assert candidate is not None
+    table = RunTable(candidate.runs, spec.problem._factors, candidate.blocks, candidate.whole_plots)
+    table = reordered(table, grouped_order(table, len(spec.made), candidate.runs.T[::-1]))
     design = FoundDesign._of(*table)
     design._made, design._problem = len(spec.made), spec.problem
     is_numeric, reasons = spec.problem._is_numeric, []

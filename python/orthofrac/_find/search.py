@@ -18,8 +18,8 @@ from .criteria.criterion import NAMED, Criterion
 from .criteria.determinant import D
 from .criteria.imbalance import LEAST_SHARE, Imbalance
 from .criteria.supersaturation import Supersaturation
-from .judge import offer
-from .layouts.layout import Draft
+from .incumbent import offer
+from .layouts.layout import Candidate
 from .methods import METHODS
 from .methods._landscape import FEW_RUNS
 from .spec import Spec
@@ -60,7 +60,7 @@ class Search:
         thorough = self.budget.thorough and criterion is not None
         return Task(self.spec, runs, self.control, self.rng, self._part, criterion, thorough)
 
-    def _part(self, spec: Spec, runs: int, rounds: int) -> Draft | None:
+    def _part(self, spec: Spec, runs: int, rounds: int) -> Candidate | None:
         search = Search.brief(spec, self.control, self.rng)
         task = search.settle(runs, rounds)
         return search.lowered(task).best if task.best and rounds else task.best
@@ -115,7 +115,9 @@ class Search:
             self.work(task)
         return task
 
-    def improved(self, criterion: Criterion, start: Draft | None, *, brief: bool = False) -> Task:
+    def improved(
+        self, criterion: Criterion, start: Candidate | None, *, brief: bool = False
+    ) -> Task:
         """A thorough search goes on until a proof or a limit, and the usual one while it pays."""
         task, idle = self._task(criterion.runs, criterion), 0
         task.thorough &= not brief
@@ -139,7 +141,7 @@ class Search:
         )
         return task if task.best else exact
 
-    def near(self, runs: int, name: str, start: Draft | None) -> Task:
+    def near(self, runs: int, name: str, start: Candidate | None) -> Task:
         """The best by that criterion, exact or not."""
         arguments = self.spec, runs, self.control
         if NAMED[name] is not Imbalance:
@@ -253,10 +255,10 @@ class Search:
             found, key=lambda task: (not task.criterion, task.value, task.runs), default=None
         )
 
-    def size_lower_bound(self, draft: Draft) -> int:
+    def size_lower_bound(self, candidate: Candidate) -> int:
         """On the size of an exact design that estimates the model, or of any exact one if this
         design does not; its own size if all are ruled out."""
-        bound = next((task.runs for task in self.sizes(1)), len(draft.runs))
+        bound = next((task.runs for task in self.sizes(1)), len(candidate.runs))
         useful = (task.runs for task in self.sizes(self.spec.least_useful) if not task.singular)
-        higher = next(useful, len(draft.runs))
-        return higher if bound < higher and self.spec.efficiency(draft) > 0 else bound
+        higher = next(useful, len(candidate.runs))
+        return higher if bound < higher and self.spec.efficiency(candidate) > 0 else bound

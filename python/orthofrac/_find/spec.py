@@ -19,7 +19,7 @@ from .._problem.conditions import Conditions, normal_form
 from .._problem.problem import FactorSet, Problem
 from .._problem.sizes import model_size, obstacle
 from .layouts.arguments import in_blocks
-from .layouts.layout import Draft, Layout
+from .layouts.layout import Candidate, Layout
 
 _MOST_COUNTED = 2**22
 _MOST_SETS = 50_000
@@ -74,8 +74,8 @@ class Spec:
     def model(self) -> Model:
         return Model.of(self.problem)
 
-    def efficiency(self, draft: Draft) -> float:
-        return self.model.efficiency(*draft[:3], self.layout.hard, self.layout.variance_ratio)
+    def efficiency(self, candidate: Candidate) -> float:
+        return self.model.efficiency(*candidate[:3], self.layout.hard, self.layout.variance_ratio)
 
     def at(self, strength: int) -> "Spec":
         """The stated problem alone, with another strength."""

@@ -12,7 +12,7 @@ from .._base.arguments import IntArray
 from .._base.control import Control
 from .criteria.aberration import Aberration, Pattern
 from .criteria.criterion import Criterion, Value
-from .layouts.layout import Draft
+from .layouts.layout import Candidate
 from .spec import Spec
 
 _RELABELLINGS = 30
@@ -35,7 +35,7 @@ class Least(NamedTuple):
     proved: bool
 
 
-Finding: TypeAlias = Draft | Impossible | Inestimable | Least
+Finding: TypeAlias = Candidate | Impossible | Inestimable | Least
 
 
 class Method(NamedTuple):
@@ -58,13 +58,13 @@ class Task:
     runs: int
     control: Control
     rng: np.random.Generator
-    part: Callable[[Spec, int, int], Draft | None]
+    part: Callable[[Spec, int, int], Candidate | None]
     """An exact design for another request and size: constructed, or found in so many rounds."""
     criterion: Criterion | None = None
     """None while any exact design will do."""
     thorough: bool = False
 
-    best: Draft | None = None
+    best: Candidate | None = None
     loss: float = 1
     """Of the best: 1 if it loses an effect, or else what its whole plots cost in efficiency."""
     value: Value = ()
@@ -129,16 +129,16 @@ class Task:
         columns = zip(array.T, self.spec.levels, strict=True)
         return np.column_stack([self.rng.permutation(n)[column] for column, n in columns])
 
-    def drafts(
+    def candidates(
         self, arrays: Iterable[IntArray | None], *, regular: bool = False
-    ) -> Iterator[Draft]:
+    ) -> Iterator[Candidate]:
         """From arrays of the stated problem, relabelled where the forbidden points or the made runs
         ask for it. Those that cannot be made to fit are left out."""
         layout = self.spec.layout
         for array in arrays:
             fitted = self._fitted(array) if array is not None and layout.is_stated else None
             if fitted is not None:
-                yield layout.draft_of(fitted)._replace(array=fitted, regular=regular)
+                yield layout.candidate_of(fitted)._replace(array=fitted, regular=regular)
 
     def _fitted(self, array: IntArray) -> IntArray | None:
         spec, count = self.spec, self.spec.count

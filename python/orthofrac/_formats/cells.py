@@ -21,7 +21,7 @@ class Text(str):
     __slots__ = ()
 
 
-class Unstored(str):
+class UncomputedFormula(str):
     """A formula whose value the workbook does not hold."""
 
     __slots__ = ()
@@ -41,11 +41,11 @@ class Numeral:
         return label, (self.text,)
 
 
-class _Whole(Numeral, int):
+class _IntNumeral(Numeral, int):
     pass
 
 
-class _Real(Numeral, float):
+class _FloatNumeral(Numeral, float):
     pass
 
 
@@ -74,7 +74,7 @@ def label(text: str, decimal_comma: bool = False) -> Hashable:
         return str(text)
     if (text := text.replace("\u2212", "-").replace(",", ".")) == spelt(value):
         return value
-    numeral = _Whole(value) if isinstance(value, int) else _Real(value)
+    numeral = _IntNumeral(value) if isinstance(value, int) else _FloatNumeral(value)
     numeral.text = text
     return numeral
 

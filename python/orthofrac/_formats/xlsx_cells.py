@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import ElementTree
 
-from .cells import Unstored
+from .cells import UncomputedFormula
 from .text import require_cells
 
 _TWO_DECIMALS = {"2": "0.00"}
@@ -70,7 +70,7 @@ def _special(cell: Element, decimals: dict[str, int]) -> str | None:
     parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
     kind, value = cell.get("t", "n"), parts.get("v")
     if "f" in parts and not value and (kind != "str" or value is None) and "is" not in parts:
-        return Unstored("=" + parts["f"])
+        return UncomputedFormula("=" + parts["f"])
     if kind == "n" and value and (places := decimals.get(cell.get("s", "0"))):
         text = f"{float(value):.{places}f}"
         return text if float(text) == float(value) else None

@@ -1,4 +1,4 @@
-"""Takes pieces to an executor and brings back their outcomes, or says how the executor failed."""
+"""Takes batches to an executor and brings back their outcomes, or says how the executor failed."""
 
 import concurrent.futures as futures
 import contextlib
@@ -9,17 +9,17 @@ from typing import Self
 
 from .._base.platform import open_descriptor
 from .._errors import EngineError, OrthofracError
-from .piece import Outcome, Piece, work_on
+from .batch import Batch, Outcome, work_on
 
 
-def _work_into(piece: Piece, file: Path) -> Outcome:
+def _work_into(batch: Batch, file: Path) -> Outcome:
     """Leaves the outcome's data in the caller's file, if it can.
 
     The workers of a process pool answer through one pipe. If one dies halfway through a long
     answer, the pool waits for the rest for ever, and cannot even be shut down. A short answer is
     written whole or not at all.
     """
-    outcome = work_on(piece)
+    outcome = work_on(batch)
     try:
         with open(open_descriptor(file, os.O_WRONLY, follow_links=False), "wb") as stream:
             stream.write(outcome.data)
@@ -38,7 +38,7 @@ def _new_file() -> Path | None:
 
 
 class Dispatcher:
-    """Use it in a `with` block, which takes back the pieces that are still out."""
+    """Use it in a `with` block, which takes back the batches that are still out."""
 
     def __init__(self, executor: futures.Executor) -> None:
         self._executor = executor
@@ -61,18 +61,18 @@ class Dispatcher:
     def __len__(self) -> int:
         return len(self._out)
 
-    def send(self, number: int, piece: Piece) -> None:
+    def send(self, number: int, batch: Batch) -> None:
         try:
             if isinstance(self._executor, futures.ProcessPoolExecutor) and (file := _new_file()):
                 self._files[number] = file
-                self._out[number] = self._executor.submit(_work_into, piece, file)
+                self._out[number] = self._executor.submit(_work_into, batch, file)
             else:
-                self._out[number] = self._executor.submit(work_on, piece)
+                self._out[number] = self._executor.submit(work_on, batch)
         except Exception as error:
             raise self._failure(error) from error
 
     def wait(self, seconds: float) -> list[int]:
-        """The pieces that have come back, or have been cancelled."""
+        """The batches that have come back, or have been cancelled."""
         futures.wait(self._out.values(), seconds, futures.FIRST_COMPLETED)
         # That misses a cancelled one until its executor looks at it, which may be never.
         return [number for number, future in self._out.items() if future.done()]
@@ -97,6 +97,6 @@ class Dispatcher:
         self._broken = isinstance(error, futures.BrokenExecutor)
         if isinstance(error, futures.CancelledError):
             return EngineError(
-                "the executor cancelled a piece; it may have been shut down, or lost its scheduler"
+                "the executor cancelled a batch; it may have been shut down, or lost its scheduler"
             )
         return EngineError(f"the executor failed with {type(error).__name__}: {error}")

@@ -10,9 +10,9 @@ from .._base.platform import PathLike
 from .._errors import IncompleteError, MemoryLimitError
 from .checkpoint import Checkpoint
 from .dispatch import Dispatcher
+from .distribute import Distributor
 from .recorder import Keep, Recorder
 from .spec import JobSpec, JobType
-from .spread import Spread
 
 _SLICE = 0.25
 """The seconds between two pauses, at which a job gives up its results and can be saved."""
@@ -28,7 +28,7 @@ class Driver:
     def __post_init__(self) -> None:
         if not isinstance(self.checkpoint, str | os.PathLike | None):
             raise TypeError(f"checkpoint must be the path of a file, not {self.checkpoint!r}")
-        if hasattr(self.executor, "get_executor"):  # a Dask client, which need not hash the pieces
+        if hasattr(self.executor, "get_executor"):  # a Dask client, which need not hash the batches
             self.executor = self.executor.get_executor(pure=False)  # type: ignore[union-attr]
         if not isinstance(self.executor, Executor | None):
             raise TypeError(
@@ -56,7 +56,7 @@ class Driver:
                 recorder.resume(control)
                 if self.executor is not None:
                     with Dispatcher(self.executor) as dispatcher:
-                        Spread(dispatcher, spec, recorder, control).finish()
+                        Distributor(dispatcher, spec, recorder, control).finish()
                 while not job.finished():
                     control.check()
                     with recorder.step():

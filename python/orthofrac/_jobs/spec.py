@@ -24,13 +24,13 @@ class JobSpec(Generic[JobType]):
     describe: Callable[[], str] = str
     """For a person who finds the checkpoint."""
     ticket: tuple[str, int] = ("", 0)
-    """On its way to a worker: the call and the piece. Dask would take two pieces that look alike
+    """On its way to a worker: the call and the batch. Dask would take two batches that look alike
     for one task, and cancel it for both."""
 
     def start(self, control: Control) -> JobType:
         return self.make(*self.arguments, control=control)
 
-    def for_piece(self, call: str, number: int) -> "JobSpec[JobType]":
+    def for_batch(self, call: str, number: int) -> "JobSpec[JobType]":
         return JobSpec(self.make, self.arguments, ticket=(call, number))
 
     def identity(self) -> bytes:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._base.arguments import IntArray, items
 from .._errors import TooLargeError
 from .factors import Factors
-from .limits import linear_limit
+from .linear_constraints import linear_limit
 
 Combination = tuple[tuple[int, int], ...]
 """Pairs of a factor and one of its levels."""

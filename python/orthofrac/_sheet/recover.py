@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._design.coding import inferred
-from .._formats.cells import Unstored, matches
+from .._formats.cells import UncomputedFormula, matches
 from .._formats.reading import Reading
 from .._formats.tables import Table
 from .._problem.factors import FactorKey, Factors
@@ -20,7 +20,7 @@ from .tables.centre import centre_points
 from .tables.evidence import is_measured
 from .tables.header import found_grid
 from .tables.roles import AFTER, BESIDE, BOOKKEEPING, EMPTY_COLUMN, RESPONSE, Roles
-from .tables.slips import slip_in
+from .tables.typos import slip_in
 
 _NOT_ASKED = "not asked for"
 
@@ -118,7 +118,7 @@ def _require_values(grid: Grid, chosen: list[Column] | None) -> None:
     for column in chosen or (c for c in grid.columns if c.position not in grid.beside):
         if not column.numeric and any(str(x).startswith("=") for x in column.labels):
             for row, cell in zip(grid.rows, column.cells, strict=True):
-                if isinstance(cell, Unstored):
+                if isinstance(cell, UncomputedFormula):
                     raise ValueError(
                         f"{column.place(row)} has a formula and no value; open the workbook in a "
                         "spreadsheet program, and save it again"

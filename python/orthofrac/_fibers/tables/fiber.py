@@ -29,8 +29,8 @@ from ..slicing import Sliced
 from . import decomposable
 from .chain import Floats, walk
 from .counts import Counts, MarginsLike, counts_of
-from .cut import cut
 from .polytope import Polytope, count_of, counting, listing
+from .slicing import cut
 
 if TYPE_CHECKING:
     from pandas import Series

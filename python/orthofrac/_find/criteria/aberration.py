@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from ..._base.arguments import IntArray
 from ..._design.word_lengths import word_lengths
-from ..layouts.layout import Draft
+from ..layouts.layout import Candidate
 from .criterion import Criterion, Value
 
 Pattern: TypeAlias = tuple[Fraction, ...]
@@ -27,8 +27,8 @@ class Aberration(Criterion):
         self._recent = found, *(pair for pair in self._recent[:16] if pair is not found)
         return found[1]
 
-    def value(self, draft: Draft) -> Value:
-        return self.pattern(draft.runs)
+    def value(self, candidate: Candidate) -> Value:
+        return self.pattern(candidate.runs)
 
     @staticmethod
     def length(pattern: Pattern) -> int:
@@ -56,8 +56,8 @@ class Aberration(Criterion):
         saturated = sum(levels) - len(levels) == self.runs - 1
         return saturated and len(set(levels)) == 1 and length == 3
 
-    def meets_bound(self, draft: Draft) -> bool:
-        return self.is_least(self.pattern(draft.runs))
+    def meets_bound(self, candidate: Candidate) -> bool:
+        return self.is_least(self.pattern(candidate.runs))
 
 
 def least_words(levels: Sequence[int], runs: int, length: int) -> int:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, TypeAlias
 
 from ..._base.control import Control
 from ..._design.model import Columns
-from ..layouts.layout import Draft
+from ..layouts.layout import Candidate
 from ..spec import Spec
 
 Value: TypeAlias = tuple[Any, ...]
@@ -33,10 +33,10 @@ class Criterion(abc.ABC):
         self.spec, self.runs, self.control = spec, runs, control
 
     @abc.abstractmethod
-    def value(self, draft: Draft) -> Value: ...
+    def value(self, candidate: Candidate) -> Value: ...
 
     @abc.abstractmethod
-    def meets_bound(self, draft: Draft) -> bool:
+    def meets_bound(self, candidate: Candidate) -> bool:
         """Whether that proves that no design is better."""
 
 
@@ -47,5 +47,5 @@ class Optimality(Criterion):
         """The W of trace(M⁻¹W), on the mean and the effects; None for the determinant."""
         return None
 
-    def meets_bound(self, draft: Draft) -> bool:
-        return self.spec.efficiency(draft) > 1 - 1e-9
+    def meets_bound(self, candidate: Candidate) -> bool:
+        return self.spec.efficiency(candidate) > 1 - 1e-9

@@ -1,11 +1,11 @@
 """D-optimality."""
 
-from ..layouts.layout import Draft
+from ..layouts.layout import Candidate
 from .criterion import Optimality, Value
 
 
 class D(Optimality, name="D"):
     words = "the greatest D-efficiency"
 
-    def value(self, draft: Draft) -> Value:
-        return (-round(self.spec.efficiency(draft), 9),)
+    def value(self, candidate: Candidate) -> Value:
+        return (-round(self.spec.efficiency(candidate), 9),)

@@ -14,7 +14,7 @@ from ..._base.arguments import IntArray
 from ..._base.control import Control
 from ..._design.margins import copies_of
 from ..._problem.problem import FactorSet
-from ..layouts.layout import Draft
+from ..layouts.layout import Candidate
 from ..spec import Spec
 from .criterion import Criterion, Value
 
@@ -55,7 +55,7 @@ class Imbalance(Criterion, name="balance"):
         rows = [multiples[s] for s in self.margins]
         self._multiples = np.array(rows, np.int64).reshape(-1, _LONGEST + 1)
 
-    def _ranks(self, empty: Draft) -> dict[FactorSet, int]:
+    def _ranks(self, empty: Candidate) -> dict[FactorSet, int]:
         problem, count = self.spec.problem, self.spec.count
         supports = self.control.checked(problem._supports())
         required = set(itertools.islice(supports, _MOST_SETS))
@@ -76,13 +76,13 @@ class Imbalance(Criterion, name="balance"):
     def priorities(self) -> list[float]:
         return [*self._multiples @ _PRIORITIES[:-1], _PRIORITIES[-1]]
 
-    def value(self, draft: Draft) -> Value:
-        efficiency, table = self.spec.efficiency(draft), draft.table()
+    def value(self, candidate: Candidate) -> Value:
+        efficiency, table = self.spec.efficiency(candidate), candidate.table()
         *required, desired = self.of(table)
         repeats = len(table) - len(copies_of(table)) if table.shape[1] > self.spec.count else 0
         return efficiency < self.floor, required, repeats, -round(efficiency, 3), desired
 
-    def meets_bound(self, draft: Draft) -> bool:
+    def meets_bound(self, candidate: Candidate) -> bool:
         return False
 
     def of(self, array: IntArray) -> list[int]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._design.pairs import pair_shares
-from ..layouts.layout import Draft
+from ..layouts.layout import Candidate
 from ..spec import Spec
 from .aberration import Aberration
 from .criterion import Value
@@ -21,16 +21,16 @@ class Supersaturation(Aberration):
         stated = problem._projections or problem._terms or len(problem._effects()) > spec.count
         return problem.strength == 1 and not stated and not spec.regular and runs < spec.model.size
 
-    def value(self, draft: Draft) -> Value:
+    def value(self, candidate: Candidate) -> Value:
         pattern, shares = (
-            self.pattern(draft.runs),
-            pair_shares(draft.runs, self.spec.problem.levels),
+            self.pattern(candidate.runs),
+            pair_shares(candidate.runs, self.spec.problem.levels),
         )
         return int(np.sum(shares == 1)), pattern[:3], float(shares.max(initial=0)), pattern
 
-    def meets_bound(self, draft: Draft) -> bool:
+    def meets_bound(self, candidate: Candidate) -> bool:
         """With two levels, the inner products go in steps of 4."""
-        aliased, words, worst, _ = self.value(draft)
+        aliased, words, worst, _ = self.value(candidate)
         least = (4 + self.runs % 4) / self.runs if max(self.spec.problem.levels) == 2 else 0
         is_even = not aliased and words == self.lower_bound(words) and worst <= least**2 + 1e-9
-        return (is_even and self.runs > 8) or super().meets_bound(draft)
+        return (is_even and self.runs > 8) or super().meets_bound(candidate)

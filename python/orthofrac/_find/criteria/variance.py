@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..._design.model import Columns
-from ..layouts.layout import Draft
+from ..layouts.layout import Candidate
 from .criterion import Optimality, Value
 
 
@@ -15,10 +15,10 @@ class A(Optimality, name="A"):
     def weights(self) -> Columns:
         return np.eye(self.spec.model.size) / self.spec.model.size
 
-    def value(self, draft: Draft) -> Value:
-        if not self.spec.efficiency(draft):
+    def value(self, candidate: Candidate) -> Value:
+        if not self.spec.efficiency(candidate):
             return (math.inf,)
-        covariance = self.spec.model.covariance(*draft[:3], self.spec.layout.variance_ratio)
+        covariance = self.spec.model.covariance(*candidate[:3], self.spec.layout.variance_ratio)
         return (float(f"{np.vdot(covariance, self.weights()):.9g}"),)
 
 

@@ -10,7 +10,7 @@ from ..._design.margins import margin
 from ..._design.model import block_count
 from ..._design.verify import centres_all
 from ..._problem.problem import Problem
-from .layout import Draft, Layout
+from .layout import Candidate, Layout
 
 
 class Blocks(Layout):
@@ -22,31 +22,35 @@ class Blocks(Layout):
             return self.problem
         return self._with_factor(self.blocks, [(j, last) for j in range(last)], control)
 
-    def empty(self, runs: IntArray) -> Draft:
+    def empty(self, runs: IntArray) -> Candidate:
         if self.made_blocks is None:
-            return Draft(runs, np.arange(len(runs)) * self.blocks // len(runs))
+            return Candidate(runs, np.arange(len(runs)) * self.blocks // len(runs))
         new = len(runs) - len(self.made_blocks)
         later = block_count(self.made_blocks) + np.arange(new) * self.blocks // max(new, 1)
-        return Draft(runs, np.concatenate([self.made_blocks, later]))
+        return Candidate(runs, np.concatenate([self.made_blocks, later]))
 
-    def draft_of(self, array: IntArray) -> Draft:
-        return Draft(array[:, :-1], array[:, -1]) if self.made_blocks is None else self.empty(array)
+    def candidate_of(self, array: IntArray) -> Candidate:
+        return (
+            Candidate(array[:, :-1], array[:, -1])
+            if self.made_blocks is None
+            else self.empty(array)
+        )
 
-    def is_exact(self, draft: Draft) -> bool:
-        if draft.blocks is None or self.made_blocks is not None:
+    def is_exact(self, candidate: Candidate) -> bool:
+        if candidate.blocks is None or self.made_blocks is not None:
             return True
-        table, levels = draft.table(), (*self.problem.levels, self.blocks)
+        table, levels = candidate.table(), (*self.problem.levels, self.blocks)
         last = len(self.problem.levels)
         return all(centres_all(margin(table, levels, (*e, last))) for e in self.problem._effects())
 
     def arrangements(
-        self, draft: Draft, rng: np.random.Generator, control: Control
-    ) -> Iterator[Draft]:
-        if draft.blocks is not None and self.blocks > 1:
-            every = np.arange(len(draft.runs))
+        self, candidate: Candidate, rng: np.random.Generator, control: Control
+    ) -> Iterator[Candidate]:
+        if candidate.blocks is not None and self.blocks > 1:
+            every = np.arange(len(candidate.runs))
             # A made run is like no other.
             kinds = np.minimum(every, 0 if self.made_blocks is None else len(self.made_blocks))
             blocks, confounding = self._regrouped(
-                draft.runs, every, kinds, draft.blocks, rng, control
+                candidate.runs, every, kinds, candidate.blocks, rng, control
             )
-            yield draft._replace(blocks=blocks, confounding=confounding)
+            yield candidate._replace(blocks=blocks, confounding=confounding)

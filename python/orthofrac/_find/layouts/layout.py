@@ -21,7 +21,7 @@ _WORK = 40_000_000
 """Pairs of runs that each search for better groups may look at."""
 
 
-class Draft(NamedTuple):
+class Candidate(NamedTuple):
     """A design on its way to the caller. The runs that were made come first."""
 
     runs: IntArray
@@ -71,21 +71,21 @@ class Layout:
         """The problem with the groups as one more factor, as far as they can be stated so."""
         return self.problem
 
-    def empty(self, runs: IntArray) -> Draft:
+    def empty(self, runs: IntArray) -> Candidate:
         """The runs as they come, block after block and whole plot after whole plot."""
-        return Draft(runs)
+        return Candidate(runs)
 
-    def draft_of(self, array: IntArray) -> Draft:
+    def candidate_of(self, array: IntArray) -> Candidate:
         """From an array of the stated problem."""
-        return Draft(array)
+        return Candidate(array)
 
-    def is_exact(self, draft: Draft) -> bool:
+    def is_exact(self, candidate: Candidate) -> bool:
         """Whether the groups are orthogonal to what they must be."""
         return True
 
     def arrangements(
-        self, draft: Draft, rng: np.random.Generator, control: Control
-    ) -> Iterator[Draft]:
+        self, candidate: Candidate, rng: np.random.Generator, control: Control
+    ) -> Iterator[Candidate]:
         """The same runs in groups that confound less."""
         return iter(())
 

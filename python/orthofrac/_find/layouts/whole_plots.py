@@ -11,7 +11,7 @@ from ..._base.control import Control
 from ..._design.margins import is_balanced
 from ..._problem.problem import Problem
 from .blocks import Blocks
-from .layout import Draft
+from .layout import Candidate
 
 
 class SplitPlot(Blocks):
@@ -38,38 +38,38 @@ class SplitPlot(Blocks):
         plot = (*self.hard, *[len(self.problem.levels)] * (copies > 1))
         return self._with_factor(copies, [plot, *((*plot, j) for j in self.easy)], control)
 
-    def empty(self, runs: IntArray) -> Draft:
+    def empty(self, runs: IntArray) -> Candidate:
         plots = np.arange(len(runs)) * self.whole_plots // len(runs)
         blocks = plots * self.blocks // self.whole_plots if self.blocks > 1 else None
-        return Draft(runs, blocks, plots)
+        return Candidate(runs, blocks, plots)
 
-    def draft_of(self, array: IntArray) -> Draft:
+    def candidate_of(self, array: IntArray) -> Candidate:
         runs, copies = np.hsplit(array, [len(self.problem.levels)])
         plots = _numbered(np.column_stack([runs[:, self.hard], copies]))
-        return Draft(runs, plots % self.blocks if self.blocks > 1 else None, plots)
+        return Candidate(runs, plots % self.blocks if self.blocks > 1 else None, plots)
 
-    def is_exact(self, draft: Draft) -> bool:
-        table = draft._replace(blocks=None).table()
+    def is_exact(self, candidate: Candidate) -> bool:
+        table = candidate._replace(blocks=None).table()
         levels, last = (*self.problem.levels, self.whole_plots), len(self.problem.levels)
         balanced = all(is_balanced(table, levels, (j, last)) for j in self.easy)
-        return balanced and super().is_exact(draft)
+        return balanced and super().is_exact(candidate)
 
     def arrangements(
-        self, draft: Draft, rng: np.random.Generator, control: Control
-    ) -> Iterator[Draft]:
+        self, candidate: Candidate, rng: np.random.Generator, control: Control
+    ) -> Iterator[Candidate]:
         """The whole plots, and then their blocks; and the same with no run leaving its block."""
-        runs, blocks, first = draft[:3]
+        runs, blocks, first = candidate[:3]
         assert first is not None
         every, settings = np.arange(len(runs)), _numbered(runs[:, self.hard])
         for kinds in [settings] if blocks is None else [settings, settings * self.blocks + blocks]:
             plots, within = self._regrouped(runs, every, kinds, first, rng, control)
             if blocks is None:
-                yield draft._replace(whole_plots=plots, confounding=within)
+                yield candidate._replace(whole_plots=plots, confounding=within)
                 return
             own = blocks[np.unique(first, return_index=True)[1]][plots]
             own, between = self._regrouped(runs, plots, settings, own, rng, control)
             both = tuple(itertools.chain(*zip(between, within, strict=False)))
-            yield draft._replace(blocks=own, whole_plots=plots, confounding=both)
+            yield candidate._replace(blocks=own, whole_plots=plots, confounding=both)
 
 
 def _numbered(rows: IntArray) -> IntArray:

@@ -23,14 +23,16 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
     if not landscape.usable:
         return iter(())
     if not task.criterion:
-        return task.drafts([landscape.valid_design(_WORK // 2 * effort, 8 * math.isqrt(effort))])
+        return task.candidates(
+            [landscape.valid_design(_WORK // 2 * effort, 8 * math.isqrt(effort))]
+        )
     work = min(_WORK, _SWEEPS * task.runs * (task.runs + 16) * len(spec.levels)) * min(effort, 8)
     if nearly:
         even = not any(task.runs % n for n in spec.levels) and not spec.restricted
-        return task.drafts(landscape.better_designs(1 + even, None, work))
+        return task.candidates(landscape.better_designs(1 + even, None, work))
     work *= 1 + (spec.restricted or bool(spec.extra_sets))  # fewer of its attempts succeed
     start = task.best.array if task.best and not len(spec.made) else None
-    return task.drafts(landscape.better_designs(task.length, start, work))
+    return task.candidates(landscape.better_designs(task.length, start, work))
 
 
 METHOD = Method(70, _applies, _work)

@@ -34,10 +34,10 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
         else:
             known = plan(descending(levels), runs, check, count if task.criterion else 1)
         if known:
-            yield from task.drafts(known[k % len(known)](rng)[:, order] for k in variants)
+            yield from task.candidates(known[k % len(known)](rng)[:, order] for k in variants)
         elif strength <= 1:
             shuffled = (np.transpose([rng.permutation(runs) % n for n in levels]) for _ in variants)
-            yield from task.drafts(shuffled)
+            yield from task.candidates(shuffled)
         if task.criterion and task.length <= strength:
             return
 

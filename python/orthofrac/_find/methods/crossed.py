@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._problem.problem import Problem
-from ..layouts.layout import Draft
+from ..layouts.layout import Candidate
 from ..spec import Spec
 from ..task import Finding, Method, Task
 
@@ -26,7 +26,7 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
     ):
         numbers, runs = easy.runs[:, 0], np.empty((task.runs, spec.count), np.int64)
         runs[:, layout.hard], runs[:, layout.easy] = plots.runs[numbers], easy.runs[:, 1:]
-        yield Draft(runs, None if plots.blocks is None else plots.blocks[numbers], numbers)
+        yield Candidate(runs, None if plots.blocks is None else plots.blocks[numbers], numbers)
 
 
 METHOD = Method(65, _applies, _work)

@@ -11,7 +11,7 @@ from ..._base.arguments import UNBOUNDED, IntArray
 from ..._design.verify import meets_conditions
 from ..criteria.criterion import Optimality
 from ..criteria.imbalance import Imbalance
-from ..layouts.layout import Draft
+from ..layouts.layout import Candidate
 from ..spec import Spec
 from ..task import Finding, Method, Task
 
@@ -49,7 +49,7 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
             and spec.stated is spec.problem
             and spec.parameters <= _MOST_RELABELLED
         ):
-            yield from task.drafts(_with_centred_terms(task))
+            yield from task.candidates(_with_centred_terms(task))
 
 
 def _with_centred_terms(task: Task) -> Iterator[IntArray | None]:
@@ -58,8 +58,8 @@ def _with_centred_terms(task: Task) -> Iterator[IntArray | None]:
     pairs = Spec.of(
         task.spec.problem._with(terms=(), strength=min(2, task.spec.count)), task.control
     )
-    for draft in _Exchanges(task, pairs, Imbalance(pairs, task.runs, task.control)).once(0.05):
-        arrays = (task.relabelled(draft.runs) for _ in range(_RELABELLINGS))
+    for candidate in _Exchanges(task, pairs, Imbalance(pairs, task.runs, task.control)).once(0.05):
+        arrays = (task.relabelled(candidate.runs) for _ in range(_RELABELLINGS))
         yield next(
             (a for a in arrays if meets_conditions(a, task.spec.problem, task.control)), None
         )
@@ -112,7 +112,7 @@ class _Exchanges:
         # These have more local optima than D alone, with no groups.
         self._patience = 2 if len(weights) or len(levels) > spec.count or max(levels) > 2 else 1
 
-    def until_they_agree(self, effort: float) -> Iterator[Draft]:
+    def until_they_agree(self, effort: float) -> Iterator[Candidate]:
         """Longer and longer exchanges, as long as few of them end equally well."""
         if self._task.runs < self._spec.runs_for_the_model:  # only to say which effects are lost
             effort = 0
@@ -122,16 +122,19 @@ class _Exchanges:
         scores: list[float] = []
         for sweeps in (min(longest / 16, self._task.runs), longest / 6, longest):
             found = sorted(self._run([None] * _STARTS, sweeps), key=lambda pair: pair[0])
-            yield from (draft for _, draft in found[:1])
+            yield from (candidate for _, candidate in found[:1])
             scores = sorted([*scores, *(score for score, _ in found)])
             if len(scores) >= _AGREEING and scores[_AGREEING - 1] < scores[0] + 1e-7:
                 return
 
-    def once(self, effort: float, start: Draft | None = None) -> Iterator[Draft]:
+    def once(self, effort: float, start: Candidate | None = None) -> Iterator[Candidate]:
         sweeps = effort * min(_WORK / _STARTS / self._sweep, 30 * self._task.runs)
-        return (draft for _, draft in self._run(([start, None, None] * _STARTS)[:_STARTS], sweeps))
+        return (
+            candidate
+            for _, candidate in self._run(([start, None, None] * _STARTS)[:_STARTS], sweeps)
+        )
 
-    def _run(self, starts: list[Draft | None], sweeps: float) -> list[tuple[float, Draft]]:
+    def _run(self, starts: list[Candidate | None], sweeps: float) -> list[tuple[float, Candidate]]:
         task, count, exchanges = self._task, self._spec.count, []
         for k, start in enumerate(starts):
             table = self._start(start)
@@ -140,13 +143,13 @@ class _Exchanges:
         found = _core.exchange(self._space, self._aim, exchanges, task.control)
         return [(score, self._empty._replace(runs=table[:, :count])) for score, table in found]
 
-    def _start(self, draft: Draft | None) -> IntArray:
+    def _start(self, candidate: Candidate | None) -> IntArray:
         """Its groups must be of consecutive runs."""
         table, made = self._empty.table(), len(self._spec.made)
-        if draft is not None:
-            groups = draft.table()[made:, self._spec.count :].T[::-1]
+        if candidate is not None:
+            groups = candidate.table()[made:, self._spec.count :].T[::-1]
             order = np.lexsort(groups) if len(groups) else np.arange(len(table) - made)
-            table[made:, : self._spec.count] = draft.runs[made + order]
+            table[made:, : self._spec.count] = candidate.runs[made + order]
         return table
 
 

@@ -62,7 +62,7 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
                 task.pattern if found is None else task.aberration.pattern(found[:, : spec.count])
             )
         yield Least(best, proved=True)
-    yield from task.drafts([found])
+    yield from task.candidates([found])
 
 
 METHOD = Method(40, lambda task, turn: _steps(task, turn) > 0, _work, "refutes")

@@ -19,7 +19,7 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
     ordering = Ordering(task.spec.conditions, task.spec.problem.max_replicates, task.control)
     work = _WORK * task.effort(turn)
     found = _core.greedy_array(ordering.request(task.runs), work, task.seed(), task.control)
-    return task.drafts([ordering.in_place(found)] if len(found) else [])
+    return task.candidates([ordering.in_place(found)] if len(found) else [])
 
 
 METHOD = Method(50, _applies, _work)

@@ -17,7 +17,7 @@ _MOST_PROGRAMS = 60
 _WORK = 160_000_000
 """For an effort of 1: some hundredths of a second."""
 
-Spread: TypeAlias = tuple[IntArray, int]
+PointQuota: TypeAlias = tuple[IntArray, int]
 """Some points, and how many runs they must have at least."""
 
 
@@ -39,7 +39,7 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
     array, impossible = solve(task, task.effort(turn) * (4 if _is_special(task) else 1))
     if impossible:
         yield Impossible("an integer program proves that there is none")
-    yield from task.drafts([array])
+    yield from task.candidates([array])
 
 
 def _estimable(task: Task) -> Iterator[Finding]:
@@ -47,28 +47,30 @@ def _estimable(task: Task) -> Iterator[Finding]:
     outside that span to make up the rank. The program is solved again with that condition."""
     model = task.spec.model
     every = model.matrix(task.spec.stated.points())
-    spreads: list[Spread] = []
+    quotas: list[PointQuota] = []
     for _ in range(_MOST_PROGRAMS):
-        array, impossible = solve(task, 10, spreads)
+        array, impossible = solve(task, 10, quotas)
         if array is None:
             yield from [Inestimable()] * impossible
             return
         span = span_of(model.matrix(array).T)
         if not (missing := model.size - span.shape[1]):
-            yield from task.drafts([array])
+            yield from task.candidates([array])
             return
         outside = np.linalg.norm(every - every @ span @ span.T, axis=1) > 1e-7
-        spreads.append((np.flatnonzero(outside), missing))
+        quotas.append((np.flatnonzero(outside), missing))
 
 
-def solve(task: Task, effort: int, spreads: Iterable[Spread] = ()) -> tuple[IntArray | None, bool]:
+def solve(
+    task: Task, effort: int, quotas: Iterable[PointQuota] = ()
+) -> tuple[IntArray | None, bool]:
     """A design or None, and whether it is proved that there is none."""
     spec, problem, runs = task.spec, task.spec.stated, task.runs
     equations, targets = fiber_equations(problem, runs)
     size, blocks = equations.shape[1], math.prod(spec.levels[spec.count :])
     included = np.ravel_multi_index(tuple(spec.made.T), spec.levels[: spec.count])
     most_copies = min(problem.max_replicates or runs, runs)
-    sums = [(among, least, runs) for among, least in spreads]
+    sums = [(among, least, runs) for among, least in quotas]
     for point, least in enumerate(np.bincount(included, minlength=size // blocks).tolist()):
         if least or (blocks > 1 and problem.max_replicates):
             sums.append((np.arange(point * blocks, (point + 1) * blocks), least, most_copies))

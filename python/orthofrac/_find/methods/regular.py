@@ -24,7 +24,9 @@ def _applies(task: Task, turn: int) -> bool:
 def _work(task: Task, turn: int) -> Iterator[Finding]:
     spec, runs, whole = task.spec, task.runs, math.prod(task.spec.levels)
     if runs % whole == 0 and turn == 0:
-        yield from task.drafts([np.tile(spec.stated.points(), (runs // whole, 1))], regular=True)
+        yield from task.candidates(
+            [np.tile(spec.stated.points(), (runs // whole, 1))], regular=True
+        )
     if task.lowers_aberration and turn == 0:
         yield from _catalogued(task, 1 if spec.regular else min((runs / 128) ** 2, 1))
     elif not task.criterion and not spec.extra_sets and spec.conditions.strength > 1:
@@ -42,7 +44,7 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
             array = linear_design(
                 spec.levels, sets, runs, spec.count, attempts // tries, task.rng, task.control
             )
-            yield from task.drafts([array], regular=True)
+            yield from task.candidates([array], regular=True)
         if task.criterion and task.length <= strength:
             return
 
@@ -54,10 +56,10 @@ def _catalogued(task: Task, effort: float) -> Iterator[Finding]:
     best = regular_runs(levels, runs, strength, effort, task.rng, task.control)
     stored = best if codes.stored_code("regular", levels, runs) else None
     if best is not None:
-        yield from task.drafts([_placed(task, best)], regular=True)
+        yield from task.candidates([_placed(task, best)], regular=True)
     if entry := codes.stored_code("quaternary", levels, runs):
         stored = codes.quaternary_runs(entry)
-        yield from task.drafts([] if spec.extra_sets or spec.regular else [stored])
+        yield from task.candidates([] if spec.extra_sets or spec.regular else [stored])
     if stored is not None and task.criterion:
         yield Least(task.aberration.pattern(stored), proved=False)
 

@@ -10,7 +10,7 @@ from ..._base.arguments import IntArray
 from ..._constructions.conference import conference
 from ..._constructions.schemes import scheme
 from ..criteria.screening import Screening
-from ..layouts.layout import Draft
+from ..layouts.layout import Candidate
 from ..spec import Spec
 from ..task import Finding, Method, Task
 
@@ -34,9 +34,9 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
     sizes = (list(_halves(spec, rows)) for rows in range(task.runs // 2, count - 1, -1))
     for halves in itertools.islice(filter(None, sizes), _HALVES + spec.layout.blocks // 2):
         for parts, attempt in task.control.checked(itertools.product(halves, range(tries))):
-            draft = _folded(task, _half(task, parts, alike=attempt % 2 == 0))
-            if spec.admits(draft.runs):
-                yield draft
+            candidate = _folded(task, _half(task, parts, alike=attempt % 2 == 0))
+            if spec.admits(candidate.runs):
+                yield candidate
         if task.best and task.loss < 1 and 2 not in spec.problem.levels:
             return  # a smaller half has more zeros
 
@@ -80,7 +80,7 @@ def _half(task: Task, parts: list[IntArray], *, alike: bool) -> IntArray:
     return np.vstack(chosen)
 
 
-def _folded(task: Task, half: IntArray) -> Draft:
+def _folded(task: Task, half: IntArray) -> Candidate:
     """A run and its mirror image share a block, so that no block touches a main effect."""
     spec, blocks, centres = task.spec, task.spec.layout.blocks, task.runs - 2 * len(half)
     is_two = np.equal(spec.problem.levels, 2)
@@ -94,7 +94,7 @@ def _folded(task: Task, half: IntArray) -> Draft:
         abs(spec.model.signs(j)[:, None] - column).argmin(axis=0)
         for j, column in enumerate(signs.T)
     ]
-    return Draft(
+    return Candidate(
         np.transpose(codes), np.append(numbers[: len(half)], numbers) if blocks > 1 else None
     )
 

@@ -53,13 +53,13 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
         return _core.shuffle_arrays(levels, shuffles, task.control)
 
     halves = list(_halves(task)) if peaked else []
-    yield from task.drafts(halves)
+    yield from task.candidates(halves)
     orders = itertools.islice(itertools.permutations(rng.permutation(list(set(levels)))), _ORDERS)
     counts = [1] * (1 if peaked else 6) + [len(levels)]  # a few added columns settle quickly
     starts = [_beside(task, order, most) for order in orders for most in counts]
     found = shuffled([*starts, _beside(task, (), 0)], 2)
-    yield from task.drafts(found)
-    yield from task.drafts(shuffled([(array, singly) for array in found + halves], 0.7))
+    yield from task.candidates(found)
+    yield from task.candidates(shuffled([(array, singly) for array in found + halves], 0.7))
 
 
 def _recipe(task: Task, levels: Sequence[int], runs: int) -> Recipe | None:

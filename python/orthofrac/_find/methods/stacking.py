@@ -34,7 +34,7 @@ def _work(task: Task, turn: int) -> Iterator[Finding]:
     for strength in reversed(task.strengths):
         if task.criterion and (strength < 2 or task.length > strength + 1):
             return
-        yield from task.drafts(_with_full_factorials(task, strength))
+        yield from task.candidates(_with_full_factorials(task, strength))
 
 
 def _with_full_factorials(task: Task, strength: int) -> Iterator[IntArray]:

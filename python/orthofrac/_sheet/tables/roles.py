@@ -23,7 +23,7 @@ from .evidence import (
     nearly_even,
     pattern,
 )
-from .slips import slip_in
+from .typos import slip_in
 
 BOOKKEEPING, RESPONSE, EMPTY_COLUMN = "bookkeeping", "response", "empty"
 BESIDE, AFTER = "beside the table", "after a response"

@@ -1,4 +1,4 @@
-"""A problem as pieces that meet only in balanced sets of factors."""
+"""A problem as components that meet only in balanced sets of factors."""
 
 import math
 from collections.abc import Iterator
@@ -12,8 +12,8 @@ from .problem import Problem
 _Factors = frozenset[int]
 
 
-class Pieces:
-    """Each term and each forbidden combination lies within one piece."""
+class Components:
+    """Each term and each forbidden combination lies within one component."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._terms = problem, problem.terms()
@@ -24,10 +24,10 @@ class Pieces:
         ties = self._supports | {frozenset(dict(combination)) for combination in problem._forbid}
         every = frozenset(range(len(problem.levels)))
         self._neighbours = {j: frozenset({j}).union(*(t for t in ties if j in t)) for j in every}
-        self.factors = [sorted(piece) for piece in self._divided(every)]
+        self.factors = [sorted(component) for component in self._divided(every)]
 
     def equations(self, factors: list[int]) -> IntArray:
-        """Those of one piece, on its allowed points."""
+        """Those of one component, on its allowed points."""
         levels = [self._problem.levels[j] for j in factors]
         terms = np.take(self._terms_within(frozenset(factors)), factors, axis=1)
         rows = _core.condition_matrix(levels, terms, _core.Form.mixed, False)

@@ -1,4 +1,4 @@
-"""Where a worker keeps a job between two pieces, with all that it has built for them to share."""
+"""Where a worker keeps a job between two batches, with all that it has built for them to share."""
 
 import threading
 from collections.abc import Hashable
@@ -11,8 +11,8 @@ _SECONDS = 20.0
 _MOST_CALLS = 2
 
 
-class Shelf:
-    """A job is off the shelf while a thread works on it, and does not come back after a failure."""
+class JobCache:
+    """A job is taken out while a thread works on it, and does not come back after a failure."""
 
     def __init__(self) -> None:
         self.clear()
@@ -47,5 +47,5 @@ class Shelf:
         return self._kept.pop(timer)[1]
 
 
-SHELF = Shelf()
-after_fork(SHELF.clear)
+JOB_CACHE = JobCache()
+after_fork(JOB_CACHE.clear)

@@ -1,4 +1,4 @@
-"""A piece of a job, as a worker gets it and answers it."""
+"""A batch of a job, as a worker gets it and answers it."""
 
 import functools
 import hashlib
@@ -12,11 +12,11 @@ from typing import NamedTuple
 from .. import _core
 from .._base.control import Control
 from .._errors import EngineError, IncompleteError, MemoryLimitError
-from .shelf import SHELF
+from .job_cache import JOB_CACHE
 from .spec import JobSpec
 
 
-class Piece(NamedTuple):
+class Batch(NamedTuple):
     version: str
     spec: JobSpec[_core.Job]
     tasks: bytes
@@ -42,23 +42,23 @@ def version() -> str:
     return digest.hexdigest()[:12]
 
 
-def work_on(piece: Piece) -> Outcome:
+def work_on(batch: Batch) -> Outcome:
     """What a worker runs."""
-    if piece.version != version():
+    if batch.version != version():
         raise EngineError(
             f"the worker on {socket.gethostname()} has another version of orthofrac ({version()}, "
-            f"and the caller {piece.version}); install the same everywhere"
+            f"and the caller {batch.version}); install the same everywhere"
         )
     start = time.monotonic()
-    control = Control(None, piece.threads, False, piece.memory_limit)
-    key = piece.spec.ticket[0], control.threads
+    control = Control(None, batch.threads, False, batch.memory_limit)
+    key = batch.spec.ticket[0], control.threads
     try:
-        job = SHELF.take(key) or piece.spec.start(control)
-        data = job.work_on(piece.tasks, piece.seconds, control)
+        job = JOB_CACHE.take(key) or batch.spec.start(control)
+        data = job.work_on(batch.tasks, batch.seconds, control)
     except (IncompleteError, MemoryError):
         reason = control.shortage or control.refusal or "memory ran out"
         raise MemoryLimitError(f"on a worker, {reason}") from None
-    SHELF.put(key, job)
+    JOB_CACHE.put(key, job)
     worker = f"{socket.gethostname()} {os.getpid()} {threading.get_ident()}"
     seconds = time.monotonic() - start
-    return Outcome(data, worker, seconds, early=seconds < piece.seconds / 2)
+    return Outcome(data, worker, seconds, early=seconds < batch.seconds / 2)

@@ -1,7 +1,7 @@
 """Lends a job's tasks to the workers of an executor, a slice of time at once.
 
 A worker returns its results and the tasks that it did not reach, which are dealt out again. So
-nothing need be known about the sizes of the tasks, and a piece may be run twice without harm.
+nothing need be known about the sizes of the tasks, and a batch may be run twice without harm.
 """
 
 import itertools
@@ -12,8 +12,8 @@ from collections import deque
 from .. import _core
 from .._base.control import Control
 from .._errors import MemoryLimitError
+from .batch import Batch, version
 from .dispatch import Dispatcher
-from .piece import Piece, version
 from .recorder import Recorder
 from .spec import JobSpec
 
@@ -21,13 +21,13 @@ _SHORTEST_SLICE, _LONGEST_SLICE = 0.2, 10.0  # seconds
 _SLICE_SHARE = 0.08
 """Of the time so far. When tasks run short, workers may wait one slice for more."""
 _BYTES_A_SECOND = 2e6
-"""A large piece gets a longer slice, to be worth its journey."""
+"""A large batch gets a longer slice, to be worth its journey."""
 _FEWEST_TASKS = 8
 _MOST_PIECES = 4096
 _POLL = 0.05
 
 
-class Spread:
+class Distributor:
     def __init__(
         self, dispatcher: Dispatcher, spec: JobSpec[_core.Job], recorder: Recorder, control: Control
     ) -> None:
@@ -52,7 +52,7 @@ class Spread:
             self._lend()
 
     def _window(self) -> int:
-        """How many pieces to have out. An executor does not say how many workers it has, so this
+        """How many batches to have out. An executor does not say how many workers it has, so this
         is twice as many as have answered lately, which doubles until they are all busy."""
         window = min(2 * len(set(self._workers)) + 2, _MOST_PIECES)
         while len(self._workers) > 4 * window:
@@ -70,9 +70,9 @@ class Spread:
             seconds = max(_SLICE_SHARE * (time.monotonic() - self._start), _SHORTEST_SLICE)
             seconds = min(max(seconds, len(tasks) / _BYTES_A_SECOND), _LONGEST_SLICE)
             seconds = max(min(seconds, control.seconds_left() / 3), _SHORTEST_SLICE)
-            spec = self._spec.for_piece(self._call, number)
-            piece = Piece(version(), spec, tasks, seconds, *control.for_workers)
-            self._dispatcher.send(number, piece)
+            spec = self._spec.for_batch(self._call, number)
+            batch = Batch(version(), spec, tasks, seconds, *control.for_workers)
+            self._dispatcher.send(number, batch)
 
     def _take_back(self, number: int) -> None:
         try:

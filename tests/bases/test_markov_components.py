@@ -1,4 +1,4 @@
-"""The bound on the degree that a problem's pieces give."""
+"""The bound on the degree that a problem's components give."""
 
 import itertools
 
@@ -10,7 +10,7 @@ from move_check import check_random_fibers, degrees
 from orthofrac._base.arguments import UNBOUNDED
 from orthofrac._base.control import Control
 from orthofrac._bases import moves
-from orthofrac._problem.pieces import Pieces
+from orthofrac._problem.components import Components
 
 TRIANGLES = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
 
@@ -41,7 +41,7 @@ def sparse_problem(seed):
 
 def divided_problem(seed):
     problems = map(sparse_problem, itertools.count(1000 * seed + seed % 4, 4))
-    return next(problem for problem in problems if len(Pieces(problem).factors) > 1)
+    return next(problem for problem in problems if len(Components(problem).factors) > 1)
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -55,7 +55,7 @@ def test_no_move_of_4ti2_exceeds_the_bound(seed):
 
 
 @pytest.mark.parametrize(
-    ("options", "pieces", "degree"),
+    ("options", "components", "degree"),
     [
         ({}, [[0], [1], [2], [3]], 2),
         ({"projections": TRIANGLES}, [[0, 1, 2], [1, 2, 3]], 6),
@@ -72,18 +72,18 @@ def test_no_move_of_4ti2_exceeds_the_bound(seed):
         ),
     ],
 )
-def test_pieces_meet_in_balanced_sets(options, pieces, degree):
+def test_components_meet_in_balanced_sets(options, components, degree):
     problem = of.Problem("2 3^3", strength=1, **options)
-    assert (Pieces(problem).factors, bound(problem)) == (pieces, degree)
+    assert (Components(problem).factors, bound(problem)) == (components, degree)
 
 
-def test_a_piece_without_an_allowed_point():
+def test_a_component_without_an_allowed_point():
     problem = of.Problem("2 3^2", strength=1, forbid=[{0: 0}, {0: 1}])
     assert of.markov_basis(problem).shape == of.markov_orbits(problem)[0].shape == (0, 18)
 
 
-def test_a_piece_that_takes_too_long_gives_no_bound(monkeypatch):
-    monkeypatch.setattr(moves, "_PIECE_SECONDS", 0.05)
+def test_a_component_that_takes_too_long_gives_no_bound(monkeypatch):
+    monkeypatch.setattr(moves, "_COMPONENT_SECONDS", 0.05)
     assert bound(of.Problem("2 5^3", strength=1, projections=[(1, 2), (1, 3), (2, 3)])) is None
 
 

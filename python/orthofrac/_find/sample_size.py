@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.numbers import divisors
 from .._design.fit import Fit
-from .._design.power import Standard, Test, noncentralities, tests_of
+from .._design.power import PowerSettings, Test, noncentralities, tests_of
 from .._errors import IncompleteError, InfeasibleError
 from .._formats.run_table import RunTable
 from .._problem.problem import FactorSet
@@ -27,7 +27,7 @@ class PowerSearch:
         search_with: Callable[[int | None], Search],
         whole_plots: int | None,
         effect: float,
-        standard: Standard,
+        standard: PowerSettings,
     ) -> None:
         """`search_with` takes a number of whole plots. Unless it is given, that grows too."""
         self._search_with = functools.cache(search_with)
