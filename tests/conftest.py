@@ -93,6 +93,7 @@ def answers(monkeypatch):
 def pytest_addoption(parser):
     parser.addoption("--seeds", type=int, help="run each seeded test on only this many seeds")
     parser.addoption("--draw", action="store_true", help="replace the pictures in the docs")
+    parser.addoption("--reprint", action="store_true", help="replace the outputs shown in the docs")
     parser.addoption("--part", metavar="K/N", help="run every Nth test, from the Kth (modulo N)")
     parser.addoption("--shuffle", type=int, metavar="SEED", help="run the tests in a random order")
     parser.addoption("--seconds", type=float, help="skip the tests that would begin after so long")

@@ -1,7 +1,10 @@
-"""Every example in the README, the docs and the command's help runs."""
+"""Every example in the README, the docs and the command's help runs, and prints what is shown."""
 
+import contextlib
 import importlib
+import io
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -12,10 +15,18 @@ import pytest
 from orthofrac._cli import orthofrac
 
 ROOT = Path(__file__).parents[2]
+# A `text` block that directly follows a `python` block is what that example prints. A `console`
+# block has one orthofrac command, which may go on after a backslash, and then its output.
+EXAMPLE = re.compile(
+    r"```(?P<language>python|sh|console(?=\n\$ orthofrac ))\n(?P<code>.*?)```"
+    r"(?:\n\n```text\n(?P<printed>.*?)```)?",
+    re.DOTALL,
+)
+COMMAND = re.compile(r"\$ ((?:.*\\\n)*.*\n)")
 PAGES = {
-    path.name: blocks
+    path.name: path
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-    if (blocks := re.findall(r"```(python|sh)\n(.*?)```", path.read_text("utf-8"), re.DOTALL))
+    if EXAMPLE.search(path.read_text("utf-8"))
 }
 pytestmark = pytest.mark.heavy
 
@@ -31,22 +42,40 @@ def shell(script, folder):
     assert done.returncode == 0, done.stderr
 
 
+def trimmed(output):
+    return "".join(line.rstrip() + "\n" for line in output.splitlines())
+
+
+def with_real_output(example, names, folder):
+    """Runs an example, and gives its text with what it printed in place of what the page shows."""
+    code = example["code"]
+    if example["language"] == "console":
+        command = COMMAND.match(code)
+        line = [sys.executable, "-X", "utf8", "-m", *shlex.split(command[1].replace("\\\n", ""))]
+        done = subprocess.run(line, cwd=folder, capture_output=True, encoding="utf-8")
+        return example[0].replace(code, command[0] + trimmed(done.stdout + done.stderr), 1)
+    if example["language"] == "sh":
+        assert example["printed"] is None, "show a command's output in a console block"
+        shell(code, folder)
+        return example[0]
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(code, names)
+    if example["printed"] is None:
+        return example[0]
+    return f"```python\n{code}```\n\n```text\n{trimmed(printed.getvalue())}```"
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_examples(page, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
-    names = {}
-    for language, block in PAGES[page]:
-        if language == "python":
-            exec(block, names)
-        else:
-            shell(block, tmp_path)
+    text, names = PAGES[page].read_text("utf-8"), {}
+    real = EXAMPLE.sub(lambda example: with_real_output(example, names, tmp_path), text)
     plt.close("all")
-    text = next(ROOT.glob(f"docs/{page}"), ROOT / page).read_text("utf-8")
-    for command, shown in re.findall(r"```console\n\$ (.*?)\n(.*?)```", text, re.DOTALL):
-        line = [sys.executable, "-m", *command.split()]
-        done = subprocess.run(line, capture_output=True, text=True)
-        assert done.stdout + done.stderr == shown
+    if request.config.getoption("--reprint"):
+        PAGES[page].write_text(real, "utf-8", newline="\n")
+    else:
+        assert real == text, "if the new output is right, --reprint writes it into the page"
     for picture in re.findall(r"\(pictures/(.*?)\)", text):
         made, shown = tmp_path / picture, ROOT / "docs/pictures" / picture
         if (report := made.with_suffix(".html")).exists():
