@@ -96,6 +96,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--exchange", metavar="FOLDER", help="where platforms leave each other results"
     )
+    parser.addoption("--reprint", action="store_true", help="replace the outputs shown in the docs")
     parser.addoption("--part", metavar="K/N", help="run every Nth test, from the Kth (modulo N)")
     parser.addoption("--shuffle", type=int, metavar="SEED", help="run the tests in a random order")
     parser.addoption("--seconds", type=float, help="skip the tests that would begin after so long")
