@@ -30,11 +30,11 @@ class Entrant {
   /// Whether it has found that it cannot win a race.
   virtual bool hopeless() const { return false; }
 
-  /// Writes a piece of the work; false if all of it is lent or done.
-  virtual bool lend(const Loan& loan, Writer& piece, Control& control) = 0;
-  /// Works on a piece for some seconds, and writes the results and the tasks left. It must be new,
-  /// or have done nothing else. Earlier pieces leave only what all tasks share.
-  virtual void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) = 0;
+  /// Writes a batch of the work; false if all of it is lent or done.
+  virtual bool lend(const Loan& loan, Writer& batch, Control& control) = 0;
+  /// Works on a batch for some seconds, and writes the results and the tasks left. It must be new,
+  /// or have done nothing else. Earlier batches leave only what all tasks share.
+  virtual void work_on(Reader& batch, Writer& outcome, Control& control, double seconds) = 0;
   virtual void take_back(uint64_t loan, Reader& outcome, Control& control) = 0;
 };
 
@@ -45,7 +45,7 @@ class Job : public Entrant {
   virtual void save(Writer& out) const = 0;
   /// For a new job.
   virtual void load(Reader& in, Control& control) = 0;
-  /// Goes on without a piece that ran out of memory; false if it cannot.
+  /// Goes on without a batch that ran out of memory; false if it cannot.
   virtual bool abandon(uint64_t /*loan*/) { return false; }
 };
 

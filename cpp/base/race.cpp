@@ -14,7 +14,7 @@ void Race::enter(size_t number, decltype(Standing::make) make, bool narrow) {
 
 double Race::spent(size_t number) const {
   double seconds = standings_[number].spent;
-  for (const auto& [loan, borrowed] : loans_) seconds += borrowed == number ? last_piece_ : 0;
+  for (const auto& [loan, borrowed] : loans_) seconds += borrowed == number ? last_batch_ : 0;
   return seconds;
 }
 
@@ -39,7 +39,7 @@ bool Race::drop(size_t number) {
   }
   standings_[number].in = false;
   standings_[number].entrant.reset();
-  // What comes back of its pieces belongs to no later start.
+  // What comes back of its batches belongs to no later start.
   std::erase_if(loans_, [&](const auto& loan) { return loan.second == number; });
   return true;
 }
@@ -85,7 +85,7 @@ void Race::advance(Control& control, Deadline pause) {
     take_next_turn(control, pause);
 }
 
-bool Race::lend(const Loan& loan, Writer& piece, Control& control) {
+bool Race::lend(const Loan& loan, Writer& batch, Control& control) {
   std::vector<size_t> waiting;
   for (const size_t number : by_turn()) {
     const auto lets_it = [&](size_t other) { return may_fill_in(number, other); };
@@ -93,10 +93,10 @@ bool Race::lend(const Loan& loan, Writer& piece, Control& control) {
     Writer tasks;
     bool lent = false;
     attend(number, control, [&](Entrant& entrant) { lent = entrant.lend(loan, tasks, control); });
-    if (!standings_[number].in) return lend(loan, piece, control);
+    if (!standings_[number].in) return lend(loan, batch, control);
     if (lent) {
       loans_[loan.number] = number;
-      piece.put(number, std::move(tasks).bytes());
+      batch.put(number, std::move(tasks).bytes());
       return true;
     }
     waiting.push_back(number);
@@ -107,11 +107,11 @@ bool Race::lend(const Loan& loan, Writer& piece, Control& control) {
 
 /// Only the lender knows who else is in. So it gets the reason why an entrant is beyond its limits,
 /// and hears of a lack of memory by `abandon`.
-void Race::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
+void Race::work_on(Reader& batch, Writer& outcome, Control& control, double seconds) {
   const Deadline start = control.check();
-  Standing& own = standings_[piece.below(standings_.size())];
+  Standing& own = standings_[batch.below(standings_.size())];
   Reader::require(own.make != nullptr);
-  const auto bytes = piece.get<std::string>();
+  const auto bytes = batch.get<std::string>();
   Reader tasks(bytes);
   Writer rest;
   std::string refusal;
@@ -133,8 +133,8 @@ void Race::work_on(Reader& piece, Writer& outcome, Control& control, double seco
 void Race::take_back(uint64_t loan, Reader& outcome, Control& control) {
   const auto lent = loans_.extract(loan);
   if (!lent) return;
-  last_piece_ = read_seconds(outcome);
-  standings_[lent.mapped()].spent += last_piece_;
+  last_batch_ = read_seconds(outcome);
+  standings_[lent.mapped()].spent += last_batch_;
   attend(lent.mapped(), control, [&](Entrant& entrant) {
     if (const auto refusal = outcome.get<std::string>(); !refusal.empty()) throw TooLarge(refusal);
     const auto bytes = outcome.get<std::string>();

@@ -15,8 +15,8 @@ class Race : public Job {
  public:
   bool finished() const override { return over_; }
   void advance(Control& control, Deadline pause) override;
-  bool lend(const Loan& loan, Writer& piece, Control& control) final;
-  void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) final;
+  bool lend(const Loan& loan, Writer& batch, Control& control) final;
+  void work_on(Reader& batch, Writer& outcome, Control& control, double seconds) final;
   /// These two pass over a loan that is not out.
   void take_back(uint64_t loan, Reader& outcome, Control& control) final;
   bool abandon(uint64_t loan) final;
@@ -43,7 +43,7 @@ class Race : public Job {
   virtual double claim(size_t number) const = 0;
   virtual double turn_seconds(size_t number) const;
   /// Whether one may have the workers that another, whose tasks are all lent, leaves idle. Its
-  /// pieces then stand in the queue before that one's next.
+  /// batches then stand in the queue before that one's next.
   virtual bool may_fill_in(size_t number, size_t waiting) const { return number > waiting; }
   /// Who starts again, if the last one fails.
   virtual std::optional<size_t> reserve() const { return std::nullopt; }
@@ -53,7 +53,7 @@ class Race : public Job {
   void enter(size_t number, decltype(Standing::make) make, bool narrow = false);
   Standing& standing(size_t number) { return standings_[number]; }
   const Standing& standing(size_t number) const { return standings_[number]; }
-  /// With as much for each piece that is out as the last one took.
+  /// With as much for each batch that is out as the last one took.
   double spent(size_t number) const;
   /// Those that are in, by their claims.
   std::vector<size_t> by_turn() const;
@@ -70,7 +70,7 @@ class Race : public Job {
  private:
   std::vector<Standing> standings_;
   std::map<uint64_t, size_t> loans_;  // the entrant of each
-  double last_piece_ = 0;             // seconds
+  double last_batch_ = 0;             // seconds
   bool over_ = false;
   std::optional<size_t> winner_;
 };

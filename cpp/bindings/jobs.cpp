@@ -56,15 +56,15 @@ void load(Job& job, std::string_view state, py::handle caller) {
 
 std::optional<py::bytes> lend(Job& job, uint64_t number, size_t ways, size_t most,
                               py::handle caller) {
-  Writer piece;
+  Writer batch;
   const Loan loan{.number = number, .ways = ways, .most = most};
-  if (!released(caller, [&](Control& control) { return job.lend(loan, piece, control); }))
+  if (!released(caller, [&](Control& control) { return job.lend(loan, batch, control); }))
     return std::nullopt;
-  return std::move(piece).bytes();
+  return std::move(batch).bytes();
 }
 
-py::bytes work_on(Job& job, std::string_view piece, double seconds, py::handle caller) {
-  Reader in(piece);
+py::bytes work_on(Job& job, std::string_view batch, double seconds, py::handle caller) {
+  Reader in(batch);
   Writer outcome;
   released(caller, [&](Control& control) { job.work_on(in, outcome, control, seconds); });
   return std::move(outcome).bytes();
@@ -110,7 +110,7 @@ void bind_jobs(py::module_& module) {
       .def("save", save)
       .def("load", load, "state"_a, "control"_a)
       .def("lend", lend, "number"_a, "ways"_a, "most"_a, "control"_a)
-      .def("work_on", work_on, "piece"_a, "seconds"_a, "control"_a)
+      .def("work_on", work_on, "batch"_a, "seconds"_a, "control"_a)
       .def("take_back", take_back, "number"_a, "outcome"_a, "control"_a)
       .def("abandon", &Job::abandon, "number"_a);
   module.def("source_digest", source_digest);

@@ -61,7 +61,7 @@ BigInt ClassJob::count() const {
 void ClassJob::advance(Control& control, Deadline pause) { search_.advance(control, pause); }
 
 void ClassJob::write(NodeArchive& archive, uint64_t loan, Writer& out) const {
-  const auto content = loan == kNoLoan ? kWhole : kPiece;
+  const auto content = loan == kNoLoan ? kWhole : kBatch;
   out.put(loan == kNoLoan ? count() : 0);
   for (const auto& seen : search_.seen()) archive.write(seen, content, out);
   search_.tree().write(out, loan,
@@ -87,19 +87,19 @@ void ClassJob::load(Reader& in, Control& /*control*/) {
   read(archive, kWhole, kNoLoan, in);
 }
 
-bool ClassJob::lend(const Loan& loan, Writer& piece, Control& /*control*/) {
+bool ClassJob::lend(const Loan& loan, Writer& batch, Control& /*control*/) {
   if (!search_.tree().lend(loan)) return false;
   NodeArchive& archive = loans_.try_emplace(loan.number, request_).first->second;
-  write(archive, loan.number, piece);
+  write(archive, loan.number, batch);
   archive.turn_round();
   return true;
 }
 
-void ClassJob::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
+void ClassJob::work_on(Reader& batch, Writer& outcome, Control& control, double seconds) {
   counted_elsewhere_ = 0;
   for (Found& found : found_) found.classes_by_order.clear();
   NodeArchive archive(request_);
-  read(archive, kPiece, kNoLoan, piece);
+  read(archive, kBatch, kNoLoan, batch);
   archive.turn_round();
   advance(control, after(seconds));
   write(archive, kNoLoan, outcome);

@@ -41,11 +41,11 @@ struct ClassNode {
 };
 
 /// Writes and reads nodes. What they share is written once, and an outcome is written and read by
-/// the archives that read and wrote its piece, so that it need not be sent back.
+/// the archives that read and wrote its batch, so that it need not be sent back.
 class NodeArchive {
  public:
-  /// A piece holds no classes that were met. Its borrower makes claims instead.
-  enum class Content : uint8_t { kWhole, kPiece };
+  /// A batch holds no classes that were met. Its borrower makes claims instead.
+  enum class Content : uint8_t { kWhole, kBatch };
 
   explicit NodeArchive(const Request& request) : request_(request) {}
 
@@ -54,9 +54,9 @@ class NodeArchive {
   void write(const std::shared_ptr<Seen>& seen, Content content, Writer& out);
   std::shared_ptr<Seen> read_seen(Content content, Reader& in);
 
-  /// Between a piece and its outcome. Parents change as they are opened, so they are sent again.
+  /// Between a batch and its outcome. Parents change as they are opened, so they are sent again.
   void turn_round();
-  /// The claims on each Seen of the piece, and `decide(seen, claim)` for each of those.
+  /// The claims on each Seen of the batch, and `decide(seen, claim)` for each of those.
   void write_claims(Writer& out);
   void read_claims(Reader& in, const std::function<void(Seen&, Claim)>& decide);
 

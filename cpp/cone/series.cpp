@@ -215,15 +215,15 @@ void Series::read(Reader& in, uint64_t loan) {
 
 void Series::load(Reader& in, Control& /*control*/) { read(in, kNoLoan); }
 
-bool Series::lend(const Loan& loan, Writer& piece, Control& control) {
+bool Series::lend(const Loan& loan, Writer& batch, Control& control) {
   end_stage(control);
   if (finished() || !tree_.lend(loan)) return false;
-  write(piece, loan.number);
+  write(batch, loan.number);
   return true;
 }
 
-void Series::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
-  read(piece, kNoLoan);
+void Series::work_on(Reader& batch, Writer& outcome, Control& control, double seconds) {
+  read(batch, kNoLoan);
   work(control, after(seconds));
   write(outcome, kNoLoan);
 }

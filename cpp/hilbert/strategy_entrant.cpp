@@ -30,17 +30,17 @@ void StrategyEntrant::advance(Control& control, Deadline pause) {
            control.check() < pause);
 }
 
-bool StrategyEntrant::lend(const Loan& loan, Writer& piece, Control& control) {
+bool StrategyEntrant::lend(const Loan& loan, Writer& batch, Control& control) {
   while (strategy_->idle() && !finished_) end_stages(control);
   if (finished_ || !strategy_->lend(loan)) return false;
-  strategy_->write(piece, loan.number);
+  strategy_->write(batch, loan.number);
   return true;
 }
 
-void StrategyEntrant::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
+void StrategyEntrant::work_on(Reader& batch, Writer& outcome, Control& control, double seconds) {
   const Deadline start = control.check();
-  harvest_.forget();  // the outcomes of earlier pieces may have been lost
-  strategy_->read(piece, kNoLoan, control);
+  harvest_.forget();  // the outcomes of earlier batches may have been lost
+  strategy_->read(batch, kNoLoan, control);
   strategy_->work(control, start);  // which builds what the tasks share
   const double worthwhile = kWorkPerSetUp * (seconds_since(start) - kBriefSetUp);
   const Deadline pause = after(std::max(seconds, std::min(worthwhile, kLongestForSetUp)));

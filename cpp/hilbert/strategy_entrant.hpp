@@ -15,8 +15,8 @@ class StrategyEntrant final : public Entrant {
   bool finished() const override { return finished_; }
   bool hopeless() const override { return strategy_->hopeless(); }
   void advance(Control& control, Deadline pause) override;
-  bool lend(const Loan& loan, Writer& piece, Control& control) override;
-  void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) override;
+  bool lend(const Loan& loan, Writer& batch, Control& control) override;
+  void work_on(Reader& batch, Writer& outcome, Control& control, double seconds) override;
   void take_back(uint64_t loan, Reader& outcome, Control& control) override;
 
   Strategy& strategy() const { return *strategy_; }

@@ -109,11 +109,11 @@ void MarkovSum::load(Reader& in, Control& control) {
   end_race(control);
 }
 
-bool MarkovSum::lend(const Loan& loan, Writer& piece, Control& control) {
+bool MarkovSum::lend(const Loan& loan, Writer& batch, Control& control) {
   while (!finished()) {
     Writer tasks;
     if (race_->lend(loan, tasks, control)) {
-      piece.put(static_cast<uint8_t>(is_whole()), next_, std::move(tasks).bytes());
+      batch.put(static_cast<uint8_t>(is_whole()), next_, std::move(tasks).bytes());
       return true;
     }
     if (!race_->finished()) break;
@@ -122,11 +122,11 @@ bool MarkovSum::lend(const Loan& loan, Writer& piece, Control& control) {
   return false;
 }
 
-void MarkovSum::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
-  if (piece.below(2) == 1 && !is_whole()) take_whole();
-  const size_t number = piece.below(summands_.size());
+void MarkovSum::work_on(Reader& batch, Writer& outcome, Control& control, double seconds) {
+  if (batch.below(2) == 1 && !is_whole()) take_whole();
+  const size_t number = batch.below(summands_.size());
   if (std::exchange(next_, number) != number) race_.reset();
-  const auto bytes = piece.get<std::string>();
+  const auto bytes = batch.get<std::string>();
   Reader tasks(bytes);
   race(control).work_on(tasks, outcome, control, seconds);
 }

@@ -15,8 +15,8 @@ class MarkovSum final : public Job {
   void advance(Control& control, Deadline pause) override;
   void save(Writer& out) const override;
   void load(Reader& in, Control& control) override;
-  bool lend(const Loan& loan, Writer& piece, Control& control) override;
-  void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) override;
+  bool lend(const Loan& loan, Writer& batch, Control& control) override;
+  void work_on(Reader& batch, Writer& outcome, Control& control, double seconds) override;
   void take_back(uint64_t loan, Reader& outcome, Control& control) override;
   bool abandon(uint64_t loan) override { return !race_ || race_->abandon(loan); }
 

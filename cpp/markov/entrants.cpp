@@ -45,16 +45,16 @@ void GrowthEntrant::advance(Control& control, Deadline pause) {
   end_passes(control);
 }
 
-bool GrowthEntrant::lend(const Loan& loan, Writer& piece, Control& control) {
+bool GrowthEntrant::lend(const Loan& loan, Writer& batch, Control& control) {
   end_passes(control);
   if (finished_ || !moves_.passes.lend(loan)) return false;
-  moves_.passes.write(piece, loan.number);
+  moves_.passes.write(batch, loan.number);
   return true;
 }
 
-void GrowthEntrant::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
+void GrowthEntrant::work_on(Reader& batch, Writer& outcome, Control& control, double seconds) {
   const Deadline pause = after(seconds);
-  moves_.passes.read(piece, kNoLoan);
+  moves_.passes.read(batch, kNoLoan);
   moves_.passes.work(control, pause);
   moves_.passes.write(outcome, kNoLoan);
 }
@@ -88,16 +88,16 @@ void LiftingEntrant::lift(bool has_rival, Control& control, Deadline pause) {
   if (!control.attempt(allowed, steps)) turn_ = std::max(seconds_since(start), allowed);
 }
 
-bool LiftingEntrant::lend(const Loan& /*loan*/, Writer& piece, Control& /*control*/) {
+bool LiftingEntrant::lend(const Loan& /*loan*/, Writer& batch, Control& /*control*/) {
   if (std::exchange(lent_, true)) return false;
-  piece.put(static_cast<uint8_t>(has_rival_()));
-  write(piece);
+  batch.put(static_cast<uint8_t>(has_rival_()));
+  write(batch);
   return true;
 }
 
-void LiftingEntrant::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
-  const bool has_rival = piece.below(2) == 1;
-  read(piece, false, control);
+void LiftingEntrant::work_on(Reader& batch, Writer& outcome, Control& control, double seconds) {
+  const bool has_rival = batch.below(2) == 1;
+  read(batch, false, control);
   lift(has_rival, control, after(seconds));
   write(outcome);
 }

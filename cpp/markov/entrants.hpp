@@ -25,8 +25,8 @@ class GrowthEntrant final : public Entrant {
 
   bool finished() const override { return finished_; }
   void advance(Control& control, Deadline pause) override;
-  bool lend(const Loan& loan, Writer& piece, Control& control) override;
-  void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) override;
+  bool lend(const Loan& loan, Writer& batch, Control& control) override;
+  void work_on(Reader& batch, Writer& outcome, Control& control, double seconds) override;
   void take_back(uint64_t loan, Reader& outcome, Control& control) override;
 
  private:
@@ -47,8 +47,8 @@ class LiftingEntrant final : public Entrant {
 
   bool finished() const override { return lifting_ && lifting_->finished(); }
   void advance(Control& control, Deadline pause) override { lift(has_rival_(), control, pause); }
-  bool lend(const Loan& loan, Writer& piece, Control& control) override;
-  void work_on(Reader& piece, Writer& outcome, Control& control, double seconds) override;
+  bool lend(const Loan& loan, Writer& batch, Control& control) override;
+  void work_on(Reader& batch, Writer& outcome, Control& control, double seconds) override;
   void take_back(uint64_t loan, Reader& outcome, Control& control) override;
 
   double turn() const { return turn_; }

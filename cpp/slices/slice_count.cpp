@@ -134,25 +134,25 @@ void SliceCount::load(Reader& in, Control& /*control*/) {
   Reader::require(finished() == tasks_.idle());
 }
 
-bool SliceCount::lend(const Loan& loan, Writer& piece, Control& /*control*/) {
+bool SliceCount::lend(const Loan& loan, Writer& batch, Control& /*control*/) {
   if (!tasks_.lend(loan)) return false;
   const SliceTables::Stage& stage = tables_.stages()[stage_];
-  piece.put(stage_);
+  batch.put(stage_);
   for (const size_t table : {stage.source, stage.other}) {
-    if (table != SliceTables::kNone) tables_[table].write(piece);
+    if (table != SliceTables::kNone) tables_[table].write(batch);
   }
-  write_tasks(loan.number, piece);
+  write_tasks(loan.number, batch);
   return true;
 }
 
-void SliceCount::work_on(Reader& piece, Writer& outcome, Control& control, double seconds) {
+void SliceCount::work_on(Reader& batch, Writer& outcome, Control& control, double seconds) {
   for (size_t stage = 0; stage < stage_; ++stage) tables_.set(stage, StateTable(next_.width()));
-  stage_ = piece.below(tables_.stages().size());
+  stage_ = batch.below(tables_.stages().size());
   const SliceTables::Stage& stage = tables_.stages()[stage_];
   for (const size_t table : {stage.source, stage.other}) {
-    if (table != SliceTables::kNone) tables_.set(table, read_table(table, piece));
+    if (table != SliceTables::kNone) tables_.set(table, read_table(table, batch));
   }
-  read_tasks(kNoLoan, piece);
+  read_tasks(kNoLoan, batch);
   work_ = 0;
   done_ = 0;
   work_on_stage(control, after(seconds));

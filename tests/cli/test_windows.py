@@ -85,8 +85,8 @@ def test_names_and_paths_outside_ascii():
         assert run("find", *NAMES, "-o", name).returncode == 0
         assert of.read_design(name).names == ("温度", "größe", "c")
     problem = of.Problem("3^3")
-    assert len(of.hilbert_basis(problem, checkpoint="état", out="基底.npy")) == 66
-    assert len(of.hilbert_basis(problem, checkpoint="état")) == 66
+    classes = of.isomorphism_classes(problem, 18, checkpoint="état", out="類.npy")
+    assert classes.tolist() == of.isomorphism_classes(problem, 18, checkpoint="état").tolist() != []
 
 
 @pytest.mark.parametrize("code_page", ["", "cp1252", "cp437"])

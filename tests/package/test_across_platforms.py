@@ -12,6 +12,7 @@ import pytest
 
 import orthofrac as of
 from calls import SOURCE, named, same, stopped
+from methods import search_by
 from platforms import NAME
 
 
@@ -39,7 +40,9 @@ SEEDED = {
     "stacked": found("2^6 3", 120),
     "interactions": found("2^6", conditions={"interactions": [(0, 1), (2, 3)]}),
     "forbidden": found("2^4 3", conditions={"forbid": [{0: 0, 1: 0, 4: 2}]}),
-    "program": found("2^4 3", conditions={"forbid": [{0: 0, 1: 0}, {2: 0, 4: 1}], "strength": 1}),
+    "program": lambda seed: (
+        search_by("integer_program", of.Problem("2^5 3"), seed).settle(24, 9).best.runs
+    ),
     "included": found("2^3 3", include=np.array([[0, 0, 0, 0], [0, 0, 1, 1], [1, 0, 1, 1]])),
     "blocks": found("2^5", 16, blocks=4),
     "split plot": found("2^4 3", hard_to_change=[0]),

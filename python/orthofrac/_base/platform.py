@@ -21,7 +21,7 @@ MARKS_REDIRECTED_TABLES = WINDOWS
 if sys.platform == "win32":
     import msvcrt
 
-    _LOCKED_BYTE = 2**62
+    _LOCKED_BYTE = 2**40
     """Far past the end, since a lock also keeps readers out."""
 
     def open_descriptor(path: PathLike, flags: int, *, follow_links: bool = True) -> int:

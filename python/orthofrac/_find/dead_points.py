@@ -14,7 +14,7 @@ from .._base.control import Control
 from .._errors import TooLargeError
 
 _SCALE = 2.0**40
-_WORK = 2 * 10**9
+_WORK = 5 * 10**8
 
 
 def dead_points(equations: IntArray, control: Control) -> NDArray[np.bool_]:

@@ -17,7 +17,7 @@ from .search import Search
 from .spec import Spec
 from .task import Task
 
-_MOST_POINTS = 400
+_MOST_POINTS = 2048
 """For a linear program."""
 _MOST_LISTED = 2**23
 """Entries of the model of all the allowed points."""
