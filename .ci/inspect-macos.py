@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from lief import MachO
+from lief import MachO, logging
 
 OLDEST_MACOS = [13, 0, 0]
 FROM_ANY_LIBRARY = -2
@@ -43,7 +43,8 @@ def faults(path: Path, of_python: set[str | bytes]) -> Iterator[str]:
 
 
 def main(wheel: str, python: str) -> None:
-    of_python = {symbol.name for symbol in read(Path(python)).exported_symbols}
+    interpreter = read(Path(python))  # its symbols live only as long as it does
+    of_python = {symbol.name for symbol in interpreter.exported_symbols}
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(wheel) as archive:
         archive.extractall(folder)
         patterns = "_core.*.so", "worker", "4ti2int64", "4ti2gmp", "libzsolve*", "*.dylib"
@@ -56,4 +57,5 @@ def main(wheel: str, python: str) -> None:
     print(f"{len(paths)} programs and libraries are in order")
 
 
+logging.disable()
 main(*sys.argv[1:])

@@ -19,7 +19,7 @@ import pytest
 import orthofrac as of
 from orthofrac import _core
 from orthofrac._fibers.class_lists import ClassLists
-from platforms import on_linux
+from platforms import WINDOWS, on_linux
 from reference import row_set
 
 ENDLESS = {
@@ -188,10 +188,14 @@ def test_the_bar_shows_on_a_terminal(stream, progress, shown, monkeypatch):
 def started(call):
     """A Python process that is inside the call."""
     script = (
-        "import numpy as np, orthofrac as of, signal\n"
+        "import numpy as np, orthofrac as of, signal, sys, threading\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "said = []\n"
-        "options = {'progress': lambda p: said or said.append(print('in', flush=True))}\n"
+        "def say(_):\n"
+        "    said or said.append(print('in', flush=True))\n"
+        "    if said == [None] and sys.platform == 'win32':  # where no other process can send it\n"
+        "        said.append(threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start())\n"
+        "options = {'progress': say}\n"
         f"try: {call}\n"
         "except KeyboardInterrupt: print('interrupted')\n"
     )
@@ -202,8 +206,11 @@ def started(call):
 
 @endless
 def test_ctrl_c(call):
+    if WINDOWS and "4ti2" in call:
+        pytest.skip("needs 4ti2")
     with started(call) as process:
-        process.send_signal(signal.SIGINT)
+        if not WINDOWS:
+            process.send_signal(signal.SIGINT)
         try:
             assert process.communicate(timeout=60)[0] == "interrupted\n"
         finally:

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from orthofrac._base import control, machine, memory
+from platforms import on_linux
 
 MB = 10**6
 SUPPORT = Path(__file__).parents[1] / "support"
@@ -111,6 +112,7 @@ def in_address_space(room, call, **options):
     script = (
         "import numpy as np, orthofrac as of, psutil, resource\n"
         "from engines import Alone\n"
+        "of.Problem  # loads the package\n"
         f"size = psutil.Process().memory_info().vms + {room}\n"
         "resource.setrlimit(resource.RLIMIT_AS, (size, size))\n"
         f"options = {options | {'time_limit': 120}!r}\n"
@@ -132,12 +134,14 @@ def in_address_space(room, call, **options):
         "of.isomorphism_classes(of.Problem('2^9'), 28, **options)",
     ],
 )
+@on_linux
 def test_a_limit_on_the_address_space(call, limit):
     assert "memory" in in_address_space(60 * MB, call, memory_limit=limit)
 
 
 @pytest.mark.heavy
 @pytest.mark.parametrize("room", range(12 * MB, 72 * MB, 8 * MB))
+@on_linux
 def test_a_thread_can_throw_when_the_address_space_is_full(room):
     call = "of.markov_basis(of.Problem('2^7'), **options)"
     assert "memory" in in_address_space(room, call, threads=8)

@@ -12,6 +12,7 @@ import orthofrac as of
 from engines import Alone
 from orthofrac._base import control, memory
 from orthofrac._jobs import drive
+from platforms import on_linux
 
 MATRIX = np.random.default_rng(0).integers(-3, 4, (6, 40))
 
@@ -49,9 +50,10 @@ def test_a_race_goes_on_without_an_entrant_whose_table_is_refused(
 
 
 @pytest.mark.heavy
+@on_linux
 def test_the_process_stays_within_the_limit():
     script = (
-        "import orthofrac as of, psutil, resource\n"
+        "import orthofrac as of, psutil; of.Problem\n"
         "before = psutil.Process().memory_info().rss\n"
         "try: of.isomorphism_classes(of.Problem('2^9'), 28, memory_limit='100MB')\n"
         "except of.IncompleteError as error: print(len(error.partial))\n"

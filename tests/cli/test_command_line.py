@@ -235,8 +235,21 @@ def test_a_closed_pipe_is_quiet():
         assert (process.stderr.read(), process.wait()) == (b"", 141)
 
 
+def loaded_by(*words):
+    """The modules that the command has imported when it ends."""
+    script = "import atexit, sys; atexit.register(lambda: print(*sys.modules))\n"
+    script += "import orthofrac.__main__"
+    output = subprocess.check_output([sys.executable, "-c", script, *words], text=True)
+    return set(output.splitlines()[-1].split())
+
+
+def test_an_everyday_find_is_light():
+    loaded = loaded_by("find", "2^4", "3", "--forbid", "X1=0,X2=0,X5=1")
+    assert "orthofrac._find" in loaded
+    large = {"pandas", "matplotlib", "ortools", "openpyxl", "scipy", "orthofrac._analysis"}
+    assert not large & loaded
+
+
 def test_help_is_light():
-    large = {"pandas", "matplotlib", "ortools", "openpyxl"}
-    script = f"import sys, orthofrac._cli; print({large} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+    assert not {"numpy", "psutil", "orthofrac._core"} & loaded_by("--help")
     assert "orthofrac check plan.csv" in run("--help").stdout

@@ -11,6 +11,7 @@ import pytest
 
 import orthofrac as of
 from orthofrac._cli import orthofrac
+from platforms import on_linux, on_posix
 
 COMMAND = [sys.executable, "-m", "orthofrac"]
 QUICK = [["hilbert", "2^3"], ["find", "2^3", "--seed", "1"], ["classes", "2^3", "-n", "4"]]
@@ -22,6 +23,7 @@ def run(*words, **options):
 
 
 @pytest.mark.parametrize("words", QUICK)
+@on_posix
 def test_standard_output_and_pipes(words, tmp_path):
     expected = run(*words).stdout
     assert run(*words, "-o", "/dev/stdout").stdout == expected != b""
@@ -38,12 +40,14 @@ def redirected(redirection, *words):
 
 @pytest.mark.heavy
 @pytest.mark.parametrize("name", [*orthofrac.commands, "--help"])
+@on_posix
 def test_a_closed_standard_output_is_refused_before_the_work(name):
     """The input is bad too, and it does not come to that."""
     done = redirected(">&-", name, "2^x", *["-n", "4"] * (name in ("count", "classes", "sample")))
     assert (done.returncode, done.stderr) == (2, b"Error: standard output: It is closed\n")
 
 
+@on_linux
 def test_a_full_standard_output_is_named_once():
     done = redirected(">/dev/full", *QUICK[0])
     assert done.returncode == 2
@@ -52,6 +56,7 @@ def test_a_full_standard_output_is_named_once():
 
 @pytest.mark.heavy
 @pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])
+@on_linux
 def test_lost_messages_change_no_result_and_no_status(redirection):
     done = redirected(redirection, *QUICK[1])
     assert (done.returncode, done.stdout) == (0, run(*QUICK[1]).stdout)
@@ -60,12 +65,14 @@ def test_lost_messages_change_no_result_and_no_status(redirection):
         assert (done.returncode, done.stdout) == (status, b"")
 
 
+@on_posix
 def test_files_are_written_with_every_stream_closed(tmp_path):
     words = ["classes", "2^3", "-n", "4", "--checkpoint", tmp_path / "state"]
     assert redirected("<&- >&- 2>&-", *words, "-o", tmp_path / "list.oa").returncode == 0
     assert run(*words).stdout == (tmp_path / "list.oa").read_bytes() != b""
 
 
+@on_posix
 def test_a_redirected_standard_output_is_appended_to(tmp_path):
     (log := tmp_path / "log").write_text("before\n")
     with log.open("a") as file:
@@ -77,6 +84,7 @@ def test_a_redirected_standard_output_is_appended_to(tmp_path):
     "name",
     ["/dev/fd/77", "/proc/basis", "loop", "dangling", "x" * 300, "new/", "socket", "pipe.npy"],
 )
+@on_posix
 def test_an_output_that_cannot_be_written(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     os.symlink("loop", "loop")
@@ -118,6 +126,7 @@ def test_check_says_what_it_had_no_time_for(tmp_path):
     assert b"2 or more; raise --time-limit" in run("check", path, "--time-limit", 0).stdout
 
 
+@on_posix
 def test_a_new_name_is_synced_with_its_folder(tmp_path, monkeypatch):
     seen = []
 

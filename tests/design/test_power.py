@@ -8,6 +8,7 @@ from scipy import stats
 
 import orthofrac as of
 from mixed_model import polynomial_matrix
+from orthofrac._design.f_test import rejection_chance
 
 TRIALS = 20_000
 
@@ -126,3 +127,16 @@ def test_a_power_out_of_reach(problem, options, message):
 def test_what_is_no_power(options, message):
     with pytest.raises(ValueError, match=message):
         of.find(of.Problem("2^3"), **options)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_power_of_an_f_test_against_scipy(seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(50):
+        freedom, error = int(10 ** rng.uniform(0, 2.5)), int(10 ** (7 * rng.random() ** 3))
+        alpha = 10 ** rng.uniform(-4, -0.1)
+        critical = stats.f.isf(alpha, freedom, error)
+        size = min(freedom * critical * 10 ** rng.uniform(-3, 1.5), 1e6)
+        expected = stats.ncf.sf(critical, freedom, error, size)
+        assert rejection_chance(freedom, error, size, alpha) == pytest.approx(expected, abs=1e-7)
+        assert rejection_chance(freedom, error, 0, alpha) == pytest.approx(alpha, rel=1e-6)

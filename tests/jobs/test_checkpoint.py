@@ -1,6 +1,7 @@
 import contextlib
 import itertools
 import multiprocessing
+import re
 import shutil
 import signal
 import subprocess
@@ -27,7 +28,7 @@ from calls import (
 )
 from engines import Alone, Only
 from orthofrac._jobs import checkpoint, recorder
-from platforms import resource
+from platforms import KILLED, WINDOWS, on_posix, resource
 
 TESTS = Path(__file__).parents[1]
 SMALL = of.Problem("2^7"), 20
@@ -152,11 +153,11 @@ def test_a_run_that_is_killed_again_and_again(seed, name, path):
     start = time.monotonic()
     expected = named(name)()
     span = time.monotonic() - start
-    for number in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGKILL):
+    for gently in (False, not WINDOWS, False, False):
         with started(name, path) as process:
             time.sleep(rng.uniform(0, span / 3))
-            process.send_signal(number)
-        assert process.returncode in (0, 130, -number)
+            process.send_signal(signal.SIGINT) if gently else process.kill()
+        assert process.returncode in ((0, 130, -signal.SIGINT) if gently else (0, KILLED))
     assert same(named(name)(checkpoint=path), expected)
 
 
@@ -176,7 +177,7 @@ def test_an_interruption_saves_the_work(path):
 
 def refused(call, path, reason):
     before = path.read_bytes()
-    with pytest.raises(of.CheckpointError, match=f"{path}.*{reason}"):
+    with pytest.raises(of.CheckpointError, match=f"{re.escape(str(path))}.*{reason}"):
         call(checkpoint=path)
     assert path.read_bytes() == before
 
@@ -226,7 +227,7 @@ def test_other_files_are_refused(unfinished, path):
     path.write_text("run,temp\n1,150\n")
     refused(unfinished, path, "not one of orthofrac's")
     for place, reason in ((path.parent, "Is a directory"), (path / "x", "Not a directory")):
-        with pytest.raises(of.CheckpointError, match=reason):
+        with pytest.raises(of.CheckpointError, match="cannot be opened" if WINDOWS else reason):
             unfinished(checkpoint=place)
 
 
@@ -245,6 +246,7 @@ def test_a_file_in_use_is_refused(path):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@on_posix
 def test_a_forked_worker_does_not_keep_the_lock(path):
     context = multiprocessing.get_context("fork")
     begun = context.Event()

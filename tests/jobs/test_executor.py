@@ -13,6 +13,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from multiprocessing.connection import Connection
 
 import numpy as np
+import psutil
 import pytest
 
 import orthofrac as of
@@ -20,7 +21,7 @@ from calls import SOURCE, named, random_basis, random_classes, random_moves, sam
 from engines import Alone
 from orthofrac._base import control, memory
 from orthofrac._jobs import batch, distribute, job_cache, spec
-from platforms import resource
+from platforms import on_posix, resource
 
 # Dask leaves some of its sockets and files to the garbage collector.
 dask_noise = pytest.mark.filterwarnings(
@@ -239,6 +240,7 @@ def die_in_a_long_answer():
 
 
 @pytest.mark.heavy
+@on_posix
 def test_a_worker_that_dies_as_it_answers_breaks_its_pool(scratch):
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), die_in_a_long_answer)
     with pool, pytest.raises(of.EngineError, match="Broken"):
@@ -250,6 +252,7 @@ def fill_the_disk():
 
 
 @pytest.mark.heavy
+@on_posix
 def test_a_process_pool_does_without_temporary_files(scratch, monkeypatch):
     call, spawn = named("series"), multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, spawn, fill_the_disk) as pool:
@@ -285,7 +288,7 @@ def test_dask_with_a_worker_killed_midway(name, client, midway):
 
     def kill(progress):
         if midway(progress) and victims:
-            os.kill(victims.pop(), signal.SIGKILL)
+            psutil.Process(victims.pop()).kill()
 
     result = named(name)(executor=client.get_executor(), progress=kill)
     assert not victims

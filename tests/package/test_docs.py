@@ -13,6 +13,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 from orthofrac._cli import orthofrac
+from platforms import WINDOWS
 
 ROOT = Path(__file__).parents[2]
 # A `text` block that directly follows a `python` block is what that example prints. A `console`
@@ -35,6 +36,12 @@ def shell(script, folder):
     """Installing is left out, and so is running the tests from within them."""
     lines = [re.sub(r"^pip install \S+ && ", "", line) for line in script.split("\n")]
     commands = "\n".join(line for line in lines if not line.startswith("pytest"))
+    if WINDOWS:  # line by line, as far as they are plain calls of the command
+        for words in filter(None, (shlex.split(line, True) for line in commands.split("\n"))):
+            if words[0] != "orthofrac" or {">", "|", "&&"} & set(words):
+                pytest.skip("needs bash")
+            subprocess.run([sys.executable, "-m", *words], cwd=folder, check=True)
+        return
     command = f'orthofrac() {{ "{sys.executable}" -m orthofrac "$@"; }}'
     done = subprocess.run(
         ["bash", "-ec", f"{command}\n{commands}"], cwd=folder, capture_output=True

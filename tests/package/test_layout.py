@@ -25,7 +25,8 @@ def test_the_rooms_are_those_of_the_page_the_linter_and_the_tests():
     table = (ROOT / "docs/architecture.md").read_text("utf-8")
     rooms = re.findall(r"^\| `(_\w+)/`", table, re.MULTILINE)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
-    assert [*rooms, "_errors"] == project["tool"]["importlinter"]["contracts"][0]["layers"]
+    layers = project["tool"]["importlinter"]["contracts"][0]["layers"]
+    assert [*rooms, "_errors"] == [layer for layer in layers if layer != "_public"]
     assert set(rooms) == {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
     folders = {path.parent.name for path in ROOT.glob("tests/**/test_*.py")}
     assert folders == {room[1:] for room in rooms} | {"core", "package"}
@@ -40,6 +41,19 @@ def test_the_rooms_take_only_the_core_and_the_version_from_the_package():
             elif isinstance(node, ast.Import):
                 names.update(alias.name for alias in node.names if "orthofrac" in alias.name)
     assert names == {"_core", "__version__"}
+
+
+def test_one_file_on_each_side_knows_the_system():
+    def having(pattern, paths):
+        return {path.name for path in paths if re.search(pattern, path.read_text("utf-8"), re.M)}
+
+    in_python = r"sys\.platform|os\.name|^ *import (fcntl|resource|msvcrt|shlex)|os\.(pread|pwrite"
+    in_python += r"|fchmod|O_NOFOLLOW|O_BINARY|register_at_fork|sched_)"
+    assert having(in_python, PACKAGE.rglob("*.py")) == {"platform.py"}
+    in_the_core = (
+        r"#include <(?!pybind11|immintrin|cpuid|arm_neon).*\.h>|_WIN32|__linux__|__APPLE__"
+    )
+    assert having(in_the_core, ROOT.glob("cpp/*/*pp")) == {"platform.cpp"}
 
 
 def test_each_mutant_still_has_its_line():

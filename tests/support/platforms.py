@@ -7,6 +7,8 @@ import sys
 import pytest
 
 WINDOWS = sys.platform == "win32"
+KILLED = 1 if WINDOWS else -9
+"""The status of a process that was killed."""
 NAME = f"{sys.platform}-{platform.machine()}"
 
 on_windows = pytest.mark.skipif(not WINDOWS, reason="needs Windows")

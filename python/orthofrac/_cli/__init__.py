@@ -1,6 +1,8 @@
 """The `orthofrac` command."""
 
+import atexit
 import functools
+import gc
 import importlib
 import sys
 from collections.abc import Iterator, Mapping
@@ -105,6 +107,9 @@ def orthofrac() -> None:
 def main() -> NoReturn:
     sys.set_int_max_str_digits(0)  # counts and word lengths are exact
     open_streams()
+    # Most of a short command's time goes into imports, whose objects are no garbage.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         with orthofrac.make_context("orthofrac", sys.argv[1:]) as context:
             orthofrac.invoke(context)

@@ -14,12 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._problem.problem import FactorSet
+from .f_test import rejection_chance
 from .fit import Fit
 from .model import Columns, Model, contrasts
 
 _MOST_PAIRS = 2000
-_CERTAIN = 1e4
-"""A noncentrality past which SciPy's series gives up, and any test with an error succeeds."""
 
 
 class PowerSettings(NamedTuple):
@@ -41,20 +40,11 @@ class Test(NamedTuple):
     is_between: bool = False
     """Whether that is the error between whole plots."""
 
-    def _critical(self, alpha: float) -> tuple[int, float, float]:
-        from scipy import special  # type: ignore[import-untyped]
-
-        error = min(self.error, 1e7)
-        return self.freedom, error, special.fdtri(self.freedom, error, 1 - alpha)
-
     def power(self, effect: float, alpha: float) -> float:
-        from scipy import special
-
         if self.error < 1:
             return 0.0
-        freedom, error, critical = self._critical(alpha)
-        size = min(self.noncentrality * effect**2, _CERTAIN * max(critical, 1))
-        return 1 - float(np.nan_to_num(special.ncfdtr(freedom, error, size, critical)))
+        size = self.noncentrality * effect**2
+        return rejection_chance(self.freedom, min(self.error, 1e7), size, alpha)
 
     def least_effect(self, power: float, alpha: float) -> float:
         """By bisection, to five places."""
