@@ -18,6 +18,7 @@ def pytest_addoption(parser):
     parser.addoption("--long-limit", type=float, default=600, help="for the hardest problems")
     parser.addoption("--write", action="store_true", help="put the results into the docs")
     parser.addoption("--projects", help="a folder of 4ti2 projects, in hilbert/ and markov/")
+    parser.addoption("--wheel", help="a Linux wheel, to compare with the installed build")
     parser.addoption("--threads", type=int, default=os.cpu_count(), help="for us and the peers")
 
 

@@ -21,6 +21,23 @@ def test_help(measure):
     assert "Examples" in measure(lambda: command("--help"), (COMMANDS, "--help", OURS))
 
 
+@pytest.mark.parametrize(
+    "request_",
+    [
+        "temp=150,180 catalyst=A,B,C mixer=slow,fast",
+        "2^7 --resolution IV",
+        "2^4 3 --runs 24",
+        "a=0..1 b=0..1 c=0..1 --model quadratic",
+        "2^7 -o plan.xlsx",
+    ],
+)
+def test_an_everyday_find(request_, measure, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words = "find", *request_.split(), "--force"
+    output = measure(lambda: command(*words), (COMMANDS, f"find {request_}", OURS))
+    assert "RunOrder" in output or len(of.read_design("plan.xlsx")) == 8
+
+
 def test_check_on_a_large_file(measure, tmp_path):
     rng = np.random.default_rng(0)
     array = of.find(of.Problem("2^100"), 104, seed=0).array

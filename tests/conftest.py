@@ -13,6 +13,7 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 DEADLINE = pytest.StashKey[float]()
+CUT_SHORT = pytest.StashKey[bool]()
 
 # On small inputs a descent's sweep finds nearly all. Ended at the first element, it leaves the rest
 # to the tree and the cells.
@@ -28,7 +29,7 @@ LINEUPS = {
 
 
 @pytest.fixture
-def alone(monkeypatch):
+def alone(monkeypatch, request):
     """A function that gives the calls of one Hilbert strategy. It must win, and no other may."""
     races, expected, new_race = [], set(), race.new_race
 
@@ -38,7 +39,8 @@ def alone(monkeypatch):
 
     monkeypatch.setattr(race, "new_race", recorded)
     yield lambda *lineup: expected.add(lineup[0]) or Alone(*lineup)
-    assert winners(races, "all") == {(name, name) for name in expected}
+    if CUT_SHORT not in request.node.stash:
+        assert winners(races, "all") == {(name, name) for name in expected}
 
 
 @pytest.fixture(params=LINEUPS)
@@ -113,11 +115,12 @@ def pytest_runtest_setup(item):
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_call():
+def pytest_runtest_call(item):
     """Many tests compare with 4ti2, which the package for Windows lacks."""
     try:
         return (yield)
-    except EngineError as error:
+    except (EngineError, pytest.skip.Exception) as error:
+        item.stash[CUT_SHORT] = True
         if "for Windows has no 4ti2" in str(error):
             pytest.skip("needs 4ti2")
         raise

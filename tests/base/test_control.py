@@ -19,7 +19,7 @@ import pytest
 import orthofrac as of
 from orthofrac import _core
 from orthofrac._fibers.class_lists import ClassLists
-from platforms import WINDOWS, on_linux
+from platforms import WINDOWS, on_linux, on_posix
 from reference import row_set
 
 ENDLESS = {
@@ -252,6 +252,7 @@ def test_4ti2_ignores_the_working_directory_and_is_silent(tmp_path_factory, monk
     assert [path.name for path in folder.iterdir()] == ["zsolve.backup"]
 
 
+@on_posix
 def test_4ti2_without_a_temporary_folder(scratch, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(scratch / "missing"))
     with pytest.raises(of.EngineError, match="TMPDIR"):

@@ -20,7 +20,7 @@ def tree(tmp_path, monkeypatch):
     for name in [name for name in os.environ if name.startswith("SLURM_")]:
         monkeypatch.delenv(name)
     monkeypatch.setattr(machine, "ROOT", tmp_path)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(machine, "usable_processors", lambda: 64)
 
     def plant(membership, files):
         paths = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}

@@ -216,5 +216,5 @@ def test_the_permutation_matrices_of_order_10(form, alone):
 @pytest.mark.parametrize("call", [of.hilbert_basis, of.markov_basis])
 def test_a_build_without_4ti2_says_so(call, monkeypatch, tmp_path):
     monkeypatch.setattr("orthofrac._core.__file__", str(tmp_path / "_core.so"))
-    with pytest.raises(of.EngineError, match="built without 4ti2"):
+    with pytest.raises(of.EngineError, match=r"(built without|has no) 4ti2"):
         call(of.Problem("2^4"), engine="4ti2")

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import orthofrac as of
+from platforms import on_posix
 
 FOURTI2 = Path(of._core.__file__).with_name("_fourti2")
 ZSOLVE = """
@@ -252,6 +253,7 @@ def test_a_file_for_markov_does_not_hinder_the_hilbert_basis(tmp_path):
     assert of.hilbert_basis(of.read_project(project)).tolist() == [[2, 1]]
 
 
+@on_posix
 def test_no_file_of_a_project_is_passed_over(tmp_path):
     project = write(tmp_path, MAT=[[1, 2]], SIGN=[[1, -1]])
     assert of.hilbert_basis(of.read_project(f"{project}.MAT")).tolist() == [[2, -1]]

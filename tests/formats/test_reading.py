@@ -219,6 +219,7 @@ def test_files_past_the_size_limit(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.heavy
 def test_fuzzed_files_give_a_design_or_a_message(seed, tmp_path):
     rng = np.random.default_rng(seed)
     binary = struct.pack("<8iiQ", 65, 1, 4, 3, 1, 1001, 0, 0, 1, 0x6AC)

@@ -7,6 +7,7 @@ import orthofrac as of
 from calls import same
 from orthofrac._base import memory
 from orthofrac._jobs import drive, records
+from platforms import WINDOWS
 from reference import MEDIUM, random_problem, row_set
 
 
@@ -30,6 +31,8 @@ def test_a_file_holds_what_memory_would(seed, tmp_path, monkeypatch):
     classes = of.isomorphism_classes(problem, runs, out=path, dtype=np.int16)
     assert classes.dtype == np.int16
     assert same(classes, of.isomorphism_classes(problem, runs))
+    if WINDOWS:  # which replaces no file while it is mapped
+        del classes
     with pytest.raises(FileExistsError):
         of.hilbert_orbits(problem, out=path)
     orbits = of.hilbert_orbits(problem, max_runs=16, out=path, overwrite=True)

@@ -8,7 +8,7 @@ import pytest
 
 import orthofrac as of
 from calls import named, same
-from orthofrac._jobs import drive, spread
+from orthofrac._jobs import distribute, drive
 from reference import magic_squares
 
 pytestmark = [
@@ -47,7 +47,7 @@ def agrees_everywhere(call, path, monkeypatch):
     expected = call(threads=1)
     assert same(call(threads=4), expected)
     monkeypatch.setattr(drive, "_SLICE", 0.002)
-    monkeypatch.setattr(spread, "_SHORTEST_SLICE", 0.002)
+    monkeypatch.setattr(distribute, "_SHORTEST_SLICE", 0.002)
     assert same(call(threads=4, checkpoint=path), expected)
     with ThreadPoolExecutor(2) as pool:
         assert same(call(threads=3, executor=pool), expected)

@@ -34,7 +34,7 @@ pytestmark = pytest.mark.heavy
 
 def shell(script, folder):
     """Installing is left out, and so is running the tests from within them."""
-    lines = [re.sub(r"^pip install \S+ && ", "", line) for line in script.split("\n")]
+    lines = [re.sub(r"^.*pip install \S+ && ", "", line) for line in script.split("\n")]
     commands = "\n".join(line for line in lines if not line.startswith("pytest"))
     if WINDOWS:  # line by line, as far as they are plain calls of the command
         for words in filter(None, (shlex.split(line, True) for line in commands.split("\n"))):

@@ -80,12 +80,12 @@ def analyse(
     )
     options = model, chance("alpha", alpha), distribution, noise
     if isinstance(sheet, Sheet):
-        return analysis_of(sheet._record, wanted, *options)
+        return _analysis_of(sheet._record, wanted, *options)
     if not isinstance(sheet, str | os.PathLike):
         raise TypeError(f"sheet must be a Sheet or the name of a file, not {type(sheet).__name__}")
     record = sheet_with(sheet, wanted or [])._record
     with naming(sheet):
-        return analysis_of(record, wanted, *options)
+        return _analysis_of(record, wanted, *options)
 
 
 def sheet_with(path: PathLike, responses: list[str], **options: object) -> Sheet:
@@ -106,7 +106,7 @@ def sheet_with(path: PathLike, responses: list[str], **options: object) -> Sheet
     return sheet if len(rest := others(names)) in (0, len(names)) else read(factors=rest)
 
 
-def analysis_of(
+def _analysis_of(
     record: Record,
     wanted: list[str] | None,
     model: ModelLike | None,

@@ -31,9 +31,17 @@ from .problem import CONDITIONS, problem_of, problem_options
 
 _FORMS = ["strata", "margins", "cyclotomic"]
 
-_form_option = click.option("--form", type=click.Choice(["auto", *_FORMS]), default="auto")
+_form_option = click.option(
+    "--form",
+    type=click.Choice(["auto", *_FORMS]),
+    default="auto",
+    help="The form of the equations.",
+)
 _engine_option = click.option(
-    "--engine", type=click.Choice(["auto", "native", "4ti2"]), default="auto"
+    "--engine",
+    type=click.Choice(["auto", "native", "4ti2"]),
+    default="auto",
+    help="4ti2 is there for comparison.",
 )
 
 

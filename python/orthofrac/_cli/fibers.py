@@ -104,7 +104,12 @@ def classes(**options: Any) -> None:
 @problem_options
 @runs_option
 @click.option("--draws", type=click.IntRange(1), default=1, show_default=True)
-@click.option("--method", type=click.Choice(["auto", "exact", "chain"]), default="auto")
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "exact", "chain"]),
+    default="auto",
+    help="Exactly uniform draws, or those of a Markov chain.",
+)
 @click.option("--start", metavar="FILE", help="A design at which the chains begin.")
 @click.option("--thin", type=int, help="The steps of a chain between two draws.")
 @seed_option

@@ -34,7 +34,7 @@ from .summary import summary
 
 _search_options = together(
     click.option("-n", "--runs", type=int, help="The number of runs; by default the fewest."),
-    click.option("--max-runs", type=int, help="The best exact design that fits, else a near one."),
+    click.option("--max-runs", type=int, help="The best design with up to this many runs."),
     click.option(
         "--include", metavar="FILE", help="A sheet of runs already made, to keep and extend."
     ),
@@ -42,7 +42,7 @@ _search_options = together(
         "--blocks", type=int, help="Equal blocks; included runs are a block of their own."
     ),
     click.option("--hard-to-change", metavar="A,B", help="Hold these steady in each whole plot."),
-    click.option("--whole-plots", type=int, help="How often those are set."),
+    click.option("--whole-plots", type=int, help="How many whole plots there are."),
     click.option(
         "--variance-ratio", type=float, help="Between whole plots, over within; 1 by default."
     ),
@@ -51,7 +51,10 @@ _search_options = together(
     ),
     click.option("--regular", is_flag=True, default=None, help="Only a regular fraction."),
     click.option(
-        "--nearly", is_flag=True, default=None, help="Take a near design if none is exact."
+        "--nearly",
+        is_flag=True,
+        default=None,
+        help="Take a nearly orthogonal design if none is exact.",
     ),
     click.option(
         "--criterion",

@@ -3,7 +3,6 @@
 import codecs
 import contextlib
 import os
-import stat
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -14,6 +13,7 @@ import click
 from .._base.arguments import optional_module
 from .._base.platform import MARKS_REDIRECTED_TABLES
 from .._formats.atomic_write import write_atomically
+from .streams import starts_a_file
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Options = dict[str, Any]
@@ -29,7 +29,7 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 limit_options = together(
-    click.option("--time-limit", type=float, metavar="SECONDS"),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after so long."),
     click.option(
         "--memory-limit", metavar="SIZE", help="Such as 8GB. By default 80% of what is free."
     ),
@@ -87,8 +87,7 @@ def emit(data: bytes, options: Options) -> None:
     if options["output"] is not None:
         write_atomically(options["output"], data, overwrite=options["force"])
         return
-    output = os.fstat(sys.stdout.fileno())
-    is_marked = MARKS_REDIRECTED_TABLES and stat.S_ISREG(output.st_mode) and not output.st_size
+    is_marked = MARKS_REDIRECTED_TABLES and starts_a_file()
     rest = memoryview(data if is_marked else data.removeprefix(codecs.BOM_UTF8))
     while rest:  # a write is short if the pipe closes
         rest = rest[sys.stdout.buffer.write(rest) :]

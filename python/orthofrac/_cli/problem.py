@@ -32,7 +32,9 @@ problem_options = together(
     click.option(
         "--sudoku", type=int, metavar="P", help="The P² × P² sudoku, in place of factors."
     ),
-    click.option("--omars", type=int, metavar="M", help="OMARS designs of M factors, likewise."),
+    click.option(
+        "--omars", type=int, metavar="M", help="OMARS designs of M factors, in place of factors."
+    ),
     click.option(
         "--model",
         type=click.Choice(MODELS, case_sensitive=False),

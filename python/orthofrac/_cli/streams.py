@@ -4,6 +4,7 @@ import errno
 import functools
 import io
 import os
+import stat
 import sys
 from typing import Any, TextIO
 
@@ -46,6 +47,14 @@ def _text(descriptor: int, given: TextIO | None) -> TextIO:
     buffer = io.BufferedWriter(_Stream(descriptor, "w", closefd=False))
     encoding = "utf-8" if given is None else redirected_encoding(given)
     return io.TextIOWrapper(buffer, encoding, "backslashreplace", line_buffering=True)
+
+
+def starts_a_file() -> bool:
+    """Whether standard output is redirected to a file that is still empty."""
+    if not isinstance(getattr(sys.stdout.buffer, "raw", None), _Stream):
+        return False
+    output = os.fstat(1)
+    return stat.S_ISREG(output.st_mode) and not output.st_size
 
 
 def printing(command: click.Command) -> click.Command:

@@ -23,10 +23,22 @@ from .options import limit_options, limits, seed_option
 )
 @click.option("--counts", metavar="NAME", help='The column of counts, unless it is "count" or "n".')
 @click.option(
-    "--fraction", is_flag=True, help="A combination without a row was not run; it is no 0."
+    "--fraction",
+    is_flag=True,
+    help="A combination without a row was not run, and is not a count of 0.",
 )
-@click.option("--statistic", type=click.Choice(NAMES, case_sensitive=False), default=NAMES[0])
-@click.option("--method", type=click.Choice(["auto", "exact", "draws", "chain"]), default="auto")
+@click.option(
+    "--statistic",
+    type=click.Choice(NAMES, case_sensitive=False),
+    default=NAMES[0],
+    help="How the distance from the model is measured.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "exact", "draws", "chain"]),
+    default="auto",
+    help="Sum over all tables, or estimate from independent draws or a Markov chain.",
+)
 @click.option("--draws", type=int, default=40_000, help="Where the p-value is estimated.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object.")
 @seed_option

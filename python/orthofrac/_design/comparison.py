@@ -28,11 +28,11 @@ _LABELS = {
     "d_efficiency": "D-efficiency",
     "mean_variance": "mean variance of an estimate",
     "mean_prediction_variance": "mean variance of a prediction",
-    "most_prediction_variance": "its most, about",
+    "most_prediction_variance": "largest such variance, about",
     "among_main_effects": "correlation of main effects",
-    "with_second_order": "of those with second order",
+    "with_second_order": "of main effects with second-order terms",
     "among_second_order": "of second-order terms",
-    "least_main_effect": "main effect found 8 times in 10",
+    "least_main_effect": "least main effect found with 80% power",
 }
 
 

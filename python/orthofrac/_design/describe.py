@@ -208,7 +208,7 @@ def confounded_text(design: Design) -> str:
         with contextlib.suppress(TooLargeError):
             found = design.confounded_with_blocks(3)
             if found:
-                return f"no main effect or two-factor interaction, but {_effect_list(found)}"
+                return f"no main effect or two-factor interaction, but with {_effect_list(found)}"
     unseen = [
         "effects too many to list",
         "no main effect",
