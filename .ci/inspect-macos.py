@@ -35,7 +35,8 @@ def faults(path: Path, of_python: set[str | bytes]) -> Iterator[str]:
         if not (is_own_name or is_carried or name.startswith("/usr/lib/")):
             yield f"needs {library.name}"
     # The linker takes any symbol that it cannot find to be Python's.
-    unbound = {b.symbol.name for b in binary.bindings if b.library_ordinal == FROM_ANY_LIBRARY}
+    symbols = (b.symbol for b in binary.bindings if b.library_ordinal == FROM_ANY_LIBRARY)
+    unbound = {symbol.name for symbol in symbols if symbol}
     if path.name.startswith("_core"):
         if not unbound or "_PyInit__core" not in {s.name for s in binary.exported_symbols}:
             yield "is no Python module"

@@ -121,6 +121,8 @@ def test_solvers(sample, threads, monkeypatch):
                 break
             outcomes[name].append(result)
     for name, results in outcomes.items():
+        if not results and name != OURS:
+            continue
         pairs = list(zip(results, outcomes[OURS], strict=False))
         assert all(
             theirs[0] >= runs

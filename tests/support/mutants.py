@@ -205,6 +205,15 @@ MUTANTS = [
     Mutant("leader: takes an open entry for a tie", "cpp/symmetry/leader.cpp",
            "return lower_[point] == value;", "return upper_[point] == value;",
            [SYMMETRY + "leader"]),
+    Mutant("branch and bound: skips a value", "cpp/find/integer_program.cpp",
+           "boxes.back().upper()[j] = below;", "boxes.back().upper()[j] = std::max(below - 1, 0);",
+           ["tests/core/test_integer_program.py -k random"]),
+    Mutant("kernels: a sum in another order", "cpp/base/kernels_scalar.cpp",
+           "sizes[l] += sizes[l + half];", "sizes[l] += sizes[(2 * half) - 1 - l];",
+           ["tests/core/test_kernels.py"]),
+    Mutant("F test: the tail gains a term too soon", "python/orthofrac/_design/f_test.py",
+           "gains.cumsum() - gains", "gains.cumsum()",
+           ["tests/design/test_power.py -k scipy"]),
 ]
 # fmt: on
 

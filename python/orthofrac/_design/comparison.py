@@ -144,7 +144,7 @@ def compare(designs: Mapping[str, Design] | Iterable[Design], model: str) -> str
     rows |= {label: [column[label] for column in columns] for label in _LABELS.values()}
     widths = [max(map(len, column)) for column in zip(*rows.values(), strict=True)]
     lines = (
-        f"{label + ':':33}" + "  ".join(map(str.rjust, cells, widths))
+        f"{label}:".ljust(max(map(len, rows)) + 2) + "  ".join(map(str.rjust, cells, widths))
         for label, cells in rows.items()
     )
     return Report("\n".join(map(printable, lines)))
