@@ -48,6 +48,8 @@ endif()
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 target_link_libraries(_core PRIVATE orthofrac_core)
+# A wheel has a C++ library of its own, so no other pybind11 module may handle its exceptions.
+target_compile_definitions(_core PRIVATE PYBIND11_COMPILER_TYPE="orthofrac")
 # A digest of the sources, by which the machines of a cluster tell that they run the same core.
 file(GLOB_RECURSE digested CONFIGURE_DEPENDS cpp/*pp)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${digested})

@@ -17,7 +17,8 @@ else:
         if name == "__all__" or not name.startswith("_"):
             from . import _public
 
-            globals().update({own: getattr(_public, own) for own in ["__all__", *_public.__all__]})
+            for own in ["__all__", *_public.__all__]:
+                globals().setdefault(own, getattr(_public, own))
         if name not in globals():
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return globals()[name]

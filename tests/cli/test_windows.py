@@ -134,6 +134,21 @@ def test_a_plan_is_kept_if_the_sheet_is_opened_during_the_work(monkeypatch):
     assert [len(of.read_design(name)) for name in sorted(os.listdir())] == [2, 8, 2]
 
 
+def test_a_file_that_a_scanner_holds_for_a_moment_is_written(monkeypatch):
+    refusals, replace = [], os.replace
+
+    def held_at_first(*names):
+        refusals.append(names)
+        if len(refusals) < 4:
+            raise PermissionError
+        replace(*names)
+
+    monkeypatch.setattr(platform, "WINDOWS", True)
+    monkeypatch.setattr(os, "replace", held_at_first)
+    of.Design([[0], [1]]).write("plan.csv")
+    assert (os.listdir(), len(refusals)) == (["plan.csv"], 4)
+
+
 @on_windows
 def test_ctrl_c_at_the_console_leaves_a_checkpoint():
     """The command has a console of its own, and presses the key there when the search is saved."""

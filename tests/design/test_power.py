@@ -140,3 +140,9 @@ def test_the_power_of_an_f_test_against_scipy(seed):
         expected = stats.ncf.sf(critical, freedom, error, size)
         assert rejection_chance(freedom, error, size, alpha) == pytest.approx(expected, abs=1e-7)
         assert rejection_chance(freedom, error, 0, alpha) == pytest.approx(alpha, rel=1e-6)
+
+
+def test_the_power_at_a_tiny_level():
+    """With one degree of freedom for the error, the denominator is a normal variable squared."""
+    critical = stats.f.isf(1e-6, 1, 1)
+    assert rejection_chance(1, 1, critical, 1e-6) == pytest.approx(2 * stats.norm.cdf(1) - 1, 1e-4)

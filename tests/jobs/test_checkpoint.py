@@ -299,6 +299,22 @@ def test_earlier_states_do_not_pile_up(path, monkeypatch):
     assert same(of.isomorphism_classes(*SMALL, checkpoint=path), classes)
 
 
+def test_a_change_while_the_file_is_closed_for_compaction_is_seen(path, monkeypatch):
+    def another_call(_):
+        with checkpoint.Checkpoint(path, bytes(32), "") as other:
+            other.commit(b"theirs" * 999)
+
+    monkeypatch.setattr(checkpoint, "REPLACES_OPEN_FILES", False)
+    with checkpoint.Checkpoint(path, bytes(32), "") as own:
+        own._compact(b"undisturbed")
+        assert own.state() == b"undisturbed"
+        monkeypatch.setattr(checkpoint, "sync_folder", another_call)
+        with pytest.raises(of.CheckpointError, match="changed by another call"):
+            own._compact(b"ours")
+    with checkpoint.Checkpoint(path, bytes(32), "") as again:
+        assert again.state() == b"theirs" * 999
+
+
 STORED = {name: named(name) for name in SOURCE} | {
     # Alone, since the others' states are large by the time it begins.
     "deep": partial(Alone("deep_descent").hilbert_orbits, of.Problem("3^2 4")),

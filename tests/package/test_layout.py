@@ -5,6 +5,7 @@ import re
 import tomllib
 from pathlib import Path
 
+import orthofrac
 from mutants import MUTANTS
 from orthofrac import _core
 
@@ -54,6 +55,13 @@ def test_one_file_on_each_side_knows_the_system():
         r"#include <(?!pybind11|immintrin|cpuid|arm_neon).*\.h>|_WIN32|__linux__|__APPLE__"
     )
     assert having(in_the_core, ROOT.glob("cpp/*/*pp")) == {"platform.cpp"}
+
+
+def test_a_missing_name_leaves_the_others_alone(monkeypatch):
+    monkeypatch.setattr(orthofrac, "find", None)
+    assert not hasattr(orthofrac, "nothing")
+    assert orthofrac.find is None
+    assert set(dir(orthofrac)) == {*orthofrac.__all__, "__version__"}
 
 
 def test_each_mutant_still_has_its_line():

@@ -6,10 +6,12 @@ import os
 import re
 import shlex
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
-from typing import TextIO, TypeAlias
+from typing import TextIO, TypeAlias, TypeVar
 
 PathLike: TypeAlias = str | os.PathLike[str]
+Result = TypeVar("Result")
 
 WINDOWS = sys.platform == "win32"
 REPLACES_OPEN_FILES = not WINDOWS
@@ -115,6 +117,15 @@ def naming_other_programs(path: PathLike) -> Iterator[None]:
         if not os.access(path, os.W_OK):
             reason = "It is read-only"
         raise FileInUseError(errno.EACCES, reason, os.fspath(path)) from None
+
+
+def with_retries(action: Callable[[], Result]) -> Result:
+    """For a step on a file that was just closed, which on Windows a virus scanner may hold."""
+    for _ in range(20 if WINDOWS else 0):
+        with contextlib.suppress(PermissionError):
+            return action()
+        time.sleep(0.05)
+    return action()
 
 
 def is_closed_pipe(error: OSError) -> bool:

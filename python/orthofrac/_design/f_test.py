@@ -8,6 +8,8 @@ import numpy as np
 
 _CERTAIN = 1e4
 """With a noncentrality of so many times the critical value, any test succeeds."""
+_STEADY = 1e6
+"""Past this mean the statistic's numerator hardly varies, and only its scale matters."""
 
 
 def rejection_chance(freedom: int, error: float, noncentrality: float, alpha: float) -> float:
@@ -18,6 +20,8 @@ def rejection_chance(freedom: int, error: float, noncentrality: float, alpha: fl
     if noncentrality > _CERTAIN * max(odds * b / a, freedom):
         return 1.0
     mean = max(noncentrality / 2, 1e-300)
+    if mean > _STEADY:
+        return _upper_tail(_STEADY, b, odds * _STEADY / (a + mean))
     reach = 8 * math.sqrt(mean) + 12
     first = int(max(mean - reach, 0))
     later = np.arange(first + 1, mean + reach)

@@ -12,7 +12,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from .._base.platform import FileInUseError, PathLike, naming_other_programs, sync_folder
+from .._base.platform import (
+    FileInUseError,
+    PathLike,
+    naming_other_programs,
+    sync_folder,
+    with_retries,
+)
 
 
 def _descriptor(path: PathLike) -> int | None:
@@ -78,7 +84,8 @@ def _require_file(path: PathLike, overwrite: bool) -> None:
         if not overwrite:
             raise _refusal(errno.EEXIST)
         with naming_other_programs(target):
-            target.replace(target)  # changes nothing, and fails where replacing it would
+            # This changes nothing, and fails where replacing it would.
+            with_retries(lambda: target.replace(target))
     if not target.parent.is_dir():
         raise _refusal(errno.ENOENT, "Its folder does not exist")
     draft = _draft_for(target)
@@ -100,20 +107,23 @@ def atomic_file(path: PathLike, *, overwrite: bool) -> Iterator[BinaryIO]:
                 yield file
             return
         target = Path(os.path.realpath(path))
-        draft = _draft_for(target)
+        draft, is_kept = _draft_for(target), False
         try:
             with draft.open("xb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            if overwrite:
-                with contextlib.suppress(FileNotFoundError):
-                    shutil.copymode(target, draft)
-                _replace(draft, target)
-            else:
-                _publish(draft, target)
+            try:
+                with naming_other_programs(target):
+                    with_retries(lambda: (_replace if overwrite else _publish)(draft, target))
+            except FileInUseError as error:  # it was opened during the work, which is not lost
+                is_kept = True
+                reason = f"{error.strerror}. What was to replace it is saved as"
+                raise _refusal(errno.EACCES, f"{reason} {_beside(draft, target).name}") from None
         finally:
-            draft.unlink(missing_ok=True)
+            if not is_kept:
+                with contextlib.suppress(OSError):
+                    with_retries(draft.unlink)
         sync_folder(target.parent)
 
 
@@ -123,16 +133,18 @@ def write_atomically(path: PathLike, data: bytes, *, overwrite: bool) -> None:
 
 
 def _replace(draft: Path, target: Path) -> None:
-    """If the target was opened during the work, that work is kept under the next free name."""
-    try:
-        with naming_other_programs(target):
-            draft.replace(target)
-    except FileInUseError as error:
+    with contextlib.suppress(FileNotFoundError):
+        shutil.copymode(target, draft)
+    draft.replace(target)
+
+
+def _beside(draft: Path, target: Path) -> Path:
+    """Gives the draft the next free name after the target's, if it can."""
+    with contextlib.suppress(OSError):
         for number in itertools.count(2):
             with contextlib.suppress(FileExistsError):
-                draft.rename(kept := target.with_stem(f"{target.stem}-{number}"))
-                reason = f"{error.strerror}. What was to replace it is saved as {kept.name}"
-                raise _refusal(errno.EACCES, reason) from None
+                return draft.rename(target.with_stem(f"{target.stem}-{number}"))
+    return draft
 
 
 def _publish(draft: Path, target: Path) -> None:

@@ -26,6 +26,7 @@ from .._base.platform import (
     open_descriptor,
     sync_folder,
     try_lock,
+    with_retries,
 )
 from .._errors import CheckpointError
 
@@ -129,6 +130,13 @@ class Checkpoint:
             if not try_lock(self._file):
                 raise self.refusal("is in use by another call")
 
+    def _reopen(self) -> None:
+        """Another call may have had the file while it was closed."""
+        with self._failing():
+            with_retries(self._lock)
+            if self._read(0, _BODY) != self._header():
+                raise self.refusal("was changed by another call")
+
     def _begin(self) -> None:
         with self._failing("cannot be written"):
             try:
@@ -196,9 +204,12 @@ class Checkpoint:
     def _write_header(self) -> None:
         os.fsync(self._file)
         self._committed = self._end  # from here on the new header may be the one on the disk
-        fields = _MAGIC, VERSION, self._identity, self._description, self._end, self._checksum
-        self._write(0, _sealed(_HEADER.pack(*fields)))
+        self._write(0, self._header())
         os.fsync(self._file)
+
+    def _header(self) -> bytes:
+        fields = _MAGIC, VERSION, self._identity, self._description, self._end, self._checksum
+        return _sealed(_HEADER.pack(*fields))
 
     def _compact(self, state: bytes) -> None:
         """Puts in the file's place a copy without the earlier states."""
@@ -222,8 +233,7 @@ class Checkpoint:
         finally:
             copy._close()
             if self._file < 0:
-                with self._failing():
-                    self._lock()
+                self._reopen()
             draft.unlink(missing_ok=True)
 
 
