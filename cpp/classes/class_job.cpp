@@ -61,7 +61,7 @@ BigInt ClassJob::count() const {
 void ClassJob::advance(Control& control, Deadline pause) { search_.advance(control, pause); }
 
 void ClassJob::write(NodeArchive& archive, uint64_t loan, Writer& out) const {
-  const auto content = loan == kNoLoan ? kWhole : kBatch;
+  const auto content = loan == kNoLoan ? kWhole : kLent;
   out.put(loan == kNoLoan ? count() : 0);
   for (const auto& seen : search_.seen()) archive.write(seen, content, out);
   search_.tree().write(out, loan,
@@ -99,7 +99,7 @@ void ClassJob::work_on(Reader& batch, Writer& outcome, Control& control, double 
   counted_elsewhere_ = 0;
   for (Found& found : found_) found.classes_by_order.clear();
   NodeArchive archive(request_);
-  read(archive, kBatch, kNoLoan, batch);
+  read(archive, kLent, kNoLoan, batch);
   archive.turn_round();
   advance(control, after(seconds));
   write(archive, kNoLoan, outcome);

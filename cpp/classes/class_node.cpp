@@ -29,7 +29,7 @@ void NodeArchive::write(const std::shared_ptr<Seen>& seen, Content content, Writ
 
 std::shared_ptr<Seen> NodeArchive::read_seen(Content content, Reader& in) {
   return seen_.read(in, [&] {
-    auto seen = std::make_shared<Seen>(content == Content::kBatch);
+    auto seen = std::make_shared<Seen>(content == Content::kLent);
     if (content == Content::kWhole) seen->read(in);
     return seen;
   });

@@ -45,7 +45,7 @@ struct ClassNode {
 class NodeArchive {
  public:
   /// A batch holds no classes that were met. Its borrower makes claims instead.
-  enum class Content : uint8_t { kWhole, kBatch };
+  enum class Content : uint8_t { kWhole, kLent };
 
   explicit NodeArchive(const Request& request) : request_(request) {}
 

@@ -424,7 +424,9 @@ class Written:
         short = request.sets(1) + request.sets(2)
         if self.blocks is not None and len(set(self.all_blocks)) > 1:
             triples = self._mixed_with(self.blocks, request.sets(3))
-            none = "no main effect or two-factor interaction" + f", but {triples}" * bool(triples)
+            none = "no main effect or two-factor interaction" + f", but with {triples}" * bool(
+                triples
+            )
             mixed = self._mixed_with(self.blocks, short) or none
             lines.append(f"{groups(self.all_blocks, 'blocks')}, mixed up with {mixed}")
         if self.plots is not None:
