@@ -1,6 +1,7 @@
 #include "cone/corner_terms.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "base/integers.hpp"
 
