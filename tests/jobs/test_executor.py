@@ -7,7 +7,6 @@ import struct
 import subprocess
 import sys
 import tempfile
-import time
 from concurrent import futures
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing.connection import Connection
@@ -299,13 +298,27 @@ def test_dask_with_a_worker_killed_midway(name, client, midway):
 @pytest.mark.heavy
 def test_two_like_calls_on_one_cluster_share_no_task(client):
     client.wait_for_workers(2)
-    sleepers = client.map(time.sleep, [1, 1], pure=False)  # so that the first batches wait together
+    from distributed import Event
+
+    def hold(begun, release):
+        begun.set()
+        release.wait()
+
+    # Every worker is held, so that the first batches wait together.
+    release, holders = Event(client=client), []
+    for worker in client.scheduler_info()["workers"]:
+        begun = Event(client=client)
+        holders.append(client.submit(hold, begun, release, workers=worker, pure=False))
+        begun.wait()
     with ThreadPoolExecutor(1) as pool:
         whole = pool.submit(named("searched"), executor=client.get_executor())
-        with pytest.raises(of.IncompleteError):
-            named("searched")(executor=client.get_executor(), time_limit=0.7)
+        try:
+            with pytest.raises(of.IncompleteError):
+                named("searched")(executor=client.get_executor(), time_limit=0.7)
+        finally:
+            release.set()
         assert whole.result() == 812_851_200
-    client.gather(sleepers)
+    client.gather(holders)
 
 
 @dask_noise
