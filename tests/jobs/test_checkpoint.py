@@ -1,6 +1,7 @@
 import contextlib
 import itertools
 import multiprocessing
+import os
 import re
 import shutil
 import signal
@@ -243,6 +244,34 @@ def test_a_file_in_use_is_refused(path):
         first_run(checkpoint=path, progress=second_run)
     with pytest.raises(of.IncompleteError):
         first_run(checkpoint=path, time_limit=0)
+
+
+def test_a_drive_that_gives_a_file_no_lasting_number(path, monkeypatch):
+    answers = iter([False] * 100)
+    monkeypatch.setattr(os.path, "samestat", lambda *_: next(answers))
+    with checkpoint.Checkpoint(path, bytes(32), "") as first:
+        first.commit(b"kept")
+        with pytest.raises(of.CheckpointError, match="in use"):
+            checkpoint.Checkpoint(path, bytes(32), "").__enter__()
+    with checkpoint.Checkpoint(path, bytes(32), "") as again:
+        assert again.state() == b"kept"
+
+
+@on_posix
+def test_a_file_replaced_before_it_is_locked_is_opened_again(path, monkeypatch):
+    later = path.with_name("later")
+    for place, state in ((path, b"earlier"), (later, b"later")):
+        with checkpoint.Checkpoint(place, bytes(32), "") as file:
+            file.commit(state)
+
+    def replace_and_lock(descriptor, lock=checkpoint.try_lock):
+        if later.exists():
+            later.replace(path)
+        return lock(descriptor)
+
+    monkeypatch.setattr(checkpoint, "try_lock", replace_and_lock)
+    with checkpoint.Checkpoint(path, bytes(32), "") as opened:
+        assert opened.state() == b"later"
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

@@ -122,13 +122,16 @@ class Checkpoint:
     def _lock(self) -> None:
         _OPEN.add(self)
         # Another call may put a compacted file in its place between the opening and the locking.
-        while self._file < 0 or not os.path.samestat(os.fstat(self._file), self._path.stat()):
+        # Some network drives never tell that two are the same file, so the last try stands.
+        for _ in range(5):
             self._close()
             self._file = open_descriptor(self._path, os.O_RDWR | os.O_CREAT)
             if not stat.S_ISREG(os.fstat(self._file).st_mode):
                 raise self.refusal("is not a plain file")
             if not try_lock(self._file):
                 raise self.refusal("is in use by another call")
+            if os.path.samestat(os.fstat(self._file), self._path.stat()):
+                return
 
     def _reopen(self) -> None:
         """Another call may have had the file while it was closed."""
