@@ -231,7 +231,7 @@ def main(word=""):
         text = path.read_text("utf-8")
         try:
             path.write_text(text.replace(mutant.right, mutant.wrong), "utf-8")
-            subprocess.run([sys.executable, "-c", "import orthofrac"], check=True)
+            subprocess.run([sys.executable, "-c", "import orthofrac._core"], check=True)
             escapes = [selection for selection in mutant.selections if not is_caught(selection)]
         finally:
             path.write_text(text, "utf-8")
