@@ -60,7 +60,7 @@ Incumbent search_classes(Request request, const Objective& objective, uint64_t b
   Incumbent best;
   IntVector pattern = objective.pattern;
   std::mutex mutex;
-  std::atomic<int64_t> most = pattern.empty() ? 0 : pattern[objective.length];
+  std::atomic<int64_t> most = pattern.empty() ? 0 : pattern.at(objective.length);
   ClassOptions options{.budget = budget};
   // Words never go away as factors are added.
   options.admit = [&](const Fraction& design) {

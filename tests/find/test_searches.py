@@ -139,6 +139,13 @@ def test_a_search_that_is_cut_short_proves_nothing(monkeypatch):
     assert from_a_poor_start("exhaustive", "2^7", 20)[1].least is None
 
 
+def test_a_design_without_words_is_not_searched_beyond():
+    problem = of.Problem("2^3")
+    task = improved_by("exhaustive", Aberration, problem, 8, Candidate(problem.points()))
+    assert task.pattern == (1, 0, 0, 0)
+    assert not exhaustive.METHOD.applies(task, 0)
+
+
 def test_a_design_that_fails_its_check_is_not_taken():
     search = search_by("greedy", of.Problem("2^3"))
     wrong = np.array([[0, 0, 0], [0, 1, 1], [1, 0, 0], [1, 1, 1]])

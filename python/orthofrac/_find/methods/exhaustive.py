@@ -22,6 +22,8 @@ def _steps(task: Task, turn: int) -> int:
         return 0
     if task.least or not (task.takes_arrays and is_worth_searching(task)):
         return 0
+    if task.length > task.spec.count:  # the best design has no words
+        return 0
     if turn == 0:
         return _STEPS if task.runs <= 18 else _STEPS // 8 * (task.runs <= 24)
     if turn == 1:  # annealing has given it a design to beat
