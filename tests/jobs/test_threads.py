@@ -4,6 +4,7 @@ ThreadSanitizer."""
 import functools
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import orthofrac as of
@@ -16,6 +17,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::orthofrac.ConnectivityWarning"),
 ]
 
+TABLE = np.array([[5, 1, 3, 2], [2, 6, 1, 4], [3, 2, 7, 1], [1, 4, 2, 5]])
 BASES = {
     "faces": lambda **options: of.hilbert_basis(of.Problem("2 3 4"), **options),
     "bounded": lambda **options: of.hilbert_orbits(of.Problem("2^5"), max_runs=16, **options),
@@ -38,6 +40,21 @@ OTHERS = {
     ),
     "exchange": lambda **options: (
         of.find(of.Problem("2^3", forbid=[{0: 0, 1: 0}]), 6, criterion="D", seed=0, **options).array
+    ),
+    "plots": lambda **options: (
+        of.find(of.Problem("2^3 3"), 24, hard_to_change=[0], whole_plots=4, seed=0, **options).array
+    ),
+    "aberration": lambda **options: of.find(of.Problem("2^5 3^2"), 36, seed=0, **options).array,
+    "graver": lambda **options: of.graver_basis(of.Problem("3^3"), **options),
+    "circuits": lambda **options: of.circuits(of.Problem("3^3"), **options),
+    "rays": lambda **options: of.extreme_rays(of.Problem("2 3 4"), **options),
+    "series": lambda **options: of.count_series(of.Problem("2^4"), **options)(48),
+    "omars": lambda **options: of.isomorphism_classes(of.omars(4), 16, **options),
+    "count of tables": lambda **options: of.Fiber(7 * TABLE).count(**options),
+    "tables": lambda **options: of.Fiber(TABLE[:3, :3]).enumerate(**options),
+    "drawn tables": lambda **options: of.Fiber(TABLE).sample(3000, seed=0, **options),
+    "chain of tables": lambda **options: (
+        of.exact_test(TABLE, method="chain", draws=2000, seed=0, **options).p_value
     ),
     "words": lambda **options: of.Design(of.Problem("2^11").points()[::3]).gwlp(**options),
 }
