@@ -129,6 +129,9 @@ def test_what_is_no_power(options, message):
         of.find(of.Problem("2^3"), **options)
 
 
+@pytest.mark.filterwarnings(
+    "ignore:.* encountered in _ncf_sf"
+)  # older SciPy's, with a right answer
 @pytest.mark.parametrize("seed", range(20))
 def test_the_power_of_an_f_test_against_scipy(seed):
     rng = np.random.default_rng(seed)
