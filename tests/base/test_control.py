@@ -185,6 +185,21 @@ def test_the_bar_shows_on_a_terminal(stream, progress, shown, monkeypatch):
     assert ("walking" in sys.stderr.getvalue()) == shown
 
 
+def test_the_bar_leaves_no_thread_and_leaves_multiprocessing_alone():
+    script = (
+        "import multiprocessing, sys, threading\n"
+        "from orthofrac._base import progress\n"
+        "progress._has_display = lambda: True\n"
+        "reporter = progress.Reporter(True)\n"
+        "reporter.show(progress.Progress('walking', 1, 2, 5.0))\n"
+        "reporter.close(None)\n"
+        "print(multiprocessing.get_start_method(allow_none=True), threading.active_count())\n"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert b"walking" in done.stderr
+    assert done.stdout.split() == [b"None", b"1"]
+
+
 def started(call):
     """A Python process that is inside the call."""
     script = (

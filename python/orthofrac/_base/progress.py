@@ -26,6 +26,16 @@ def _has_display() -> bool:
     return "ipykernel" in sys.modules or bool(getattr(sys.stderr, "isatty", bool)())
 
 
+def _new_bar(progress: Progress) -> Any:
+    """tqdm's usual lock would fix the program's way to start processes, and may start one."""
+    from tqdm.auto import tqdm
+    from tqdm.std import TqdmDefaultWriteLock  # type: ignore[attr-defined]
+
+    kind: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+    kind.set_lock(TqdmDefaultWriteLock.th_lock)
+    return kind(desc=progress.stage, total=progress.total, leave=False, unit="")
+
+
 class Reporter:
     def __init__(self, option: ProgressOption) -> None:
         if not (option is None or isinstance(option, bool) or callable(option)):
@@ -48,9 +58,7 @@ class Reporter:
 
     def _draw(self, progress: Progress) -> None:
         if self._bar is None:
-            from tqdm.auto import tqdm
-
-            self._bar = tqdm(desc=progress.stage, total=progress.total, leave=False, unit="")
+            self._bar = _new_bar(progress)
         self._bar.set_description_str(progress.stage, refresh=False)
         self._bar.total = progress.total
         self._bar.n = progress.done
