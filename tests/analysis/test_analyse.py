@@ -233,3 +233,13 @@ def test_without_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "statsmodels.regression.linear_model", None)
     with pytest.raises(ImportError, match=r"extra \[analysis\]"):
         of.analyse(replicated(tmp_path / "a.csv"))
+
+
+def test_rounding_errors_do_not_tip_a_printed_half(tmp_path):
+    x = yates(2).repeat(4, axis=0).tolist()
+    y = [1, 2, 3, 4, 5, 8, 6, 7, 2, 4, 3, 3, 40, 42, 41, 42]
+    texts = set()
+    for scale in (1 - 1e-13, 1 + 1e-13):
+        rows = [[*row, value * scale] for row, value in zip(x, y, strict=True)]
+        texts.add(of.analyse(saved(tmp_path / "a.csv", "A,B,y", rows)).summary())
+    assert len(texts) == 1

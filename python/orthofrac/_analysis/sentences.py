@@ -9,7 +9,7 @@ import numpy as np
 
 from .._design.describe import some
 from .._formats.cells import spelt
-from .._formats.display import printable
+from .._formats.display import printable, settled
 from .._problem.problem import FactorSet
 from .study import Study
 
@@ -23,7 +23,7 @@ def number(value: float, digits: int = 4) -> str:
     """Empty for NaN, and without an exponent where that is short enough."""
     if math.isnan(value):
         return ""
-    rounded = float(f"{value:.{digits}g}") + 0.0
+    rounded = float(f"{settled(value):.{digits}g}") + 0.0
     return f"{rounded:.0f}" if 10**digits <= abs(rounded) < 1e12 else f"{rounded:.{digits}g}"
 
 
@@ -167,7 +167,7 @@ def _alias_text(study: Study, term: FactorSet) -> str:
 
 def _decimals(study: Study) -> int:
     """Enough for the smallest margin of error, and for the spread of the results."""
-    spread = float(np.ptp(study.data.y))
+    spread = settled(np.ptp(study.data.y))
     margins = (own.margin / 5 for own in study.outcome.estimates.values())
     return 1 - math.floor(
         math.log10(min([spread / 100, *(x for x in margins if x > spread / 1e7)]))
@@ -191,7 +191,7 @@ def tables(study: Study) -> dict[str, Table]:
     places = _decimals(study)
     for term, own in outcome.estimates.items():
         values = study.effect(term), *study.interval(term)
-        effect, low, high = (number(round(x, places), 6) for x in values)
+        effect, low, high = (number(round(settled(x), places), 6) for x in values)
         chance = number(outcome.probabilities.get(term, math.nan), 2)
         error = own.error.name if own.error and is_split else ""
         name = study.name(term) + " *" * (term in study.active)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import choice
-from .._formats.display import Report, printable
+from .._formats.display import Report, printable, settled
 from .._problem.models import CURVED, MODELS, by_value
 from .._problem.problem import Problem
 from .._problem.ranges import Range
@@ -102,7 +102,9 @@ def spelt_facts(facts: Mapping[str, Any]) -> dict[str, str]:
     def spelt(value: Any) -> str:
         if isinstance(value, list):
             return ", ".join(value[:6]) + ", …" * (len(value) > 6) or "nothing"
-        return "-" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)
+        if isinstance(value, float):
+            return f"{settled(value):.3g}"
+        return "-" if value is None else str(value)
 
     return {label: spelt(facts[key]) for key, label in _LABELS.items()}
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base.arguments import IntArray
 from .._errors import TooLargeError
+from .._formats.display import settled
 from .._formats.run_table import RunTable
 from .._problem.models import CURVED
 from .._problem.problem import FactorSet, Problem
@@ -116,7 +117,7 @@ def _model_line(design: Design, problem: Problem, fit: Fit, ratio: float) -> str
         how = "each independently of the others but for the centre points"
     else:
         how = "though not independently"
-    shown = 1 if value > 1 - 1e-9 else min(value, 0.999)
+    shown = 1 if value > 1 - 1e-9 else min(settled(value), 0.999)
     given = f" at a variance ratio of {ratio:g}" * (ratio != 1)
     is_curved = problem.model in CURVED
     scale = "for comparing designs of this model" if is_curved else "where 1 is the best"
@@ -133,7 +134,7 @@ def _supersaturated_lines(design: Design) -> list[str]:
         return []
     shares = pair_shares(design.array, levels)
     worst, aliased = math.sqrt(shares.max(initial=0)), int(np.sum(shares == 1))
-    spread = f"E(s²) = {shares.mean() * runs**2:.3g}, and " * (max(levels) == 2)
+    spread = f"E(s²) = {settled(shares.mean() * runs**2):.3g}, and " * (max(levels) == 2)
     return [
         "supersaturated: it can point to a few large main effects among many that are nil, about "
         f"{max(runs // 3, 1)} at most. It cannot estimate them all, test them in the usual way or "

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arguments import IntArray
+from .._formats.display import settled
 from .._formats.run_table import RunTable
 from .._problem.problem import FactorSet
 from .model import Columns, Model
@@ -82,6 +83,6 @@ def surface_lines(table: RunTable, model: Model, ratio: float) -> list[str]:
     mean, _, most = prediction_variances(table, model, ratio)
     return [
         *lines,
-        f"variance of a prediction, where that of one run is 1: {mean:.3g} on average, and up to "
-        f"about {most:.3g}",
+        f"variance of a prediction, where that of one run is 1: {settled(mean):.3g} on average, "
+        f"and up to about {settled(most):.3g}",
     ]

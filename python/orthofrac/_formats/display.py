@@ -97,3 +97,8 @@ class Report(str):
 
     def __reduce__(self) -> tuple[type[str], tuple[str]]:
         return str, (str(self),)
+
+
+def settled(value: float) -> float:
+    """Without the last digits, which differ between machines, and would tip a rounded half."""
+    return float(f"{value:.10g}")
