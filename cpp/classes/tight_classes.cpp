@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <map>
+#include <mutex>
 #include <numeric>
 #include <ranges>
 
@@ -154,7 +155,9 @@ class TightSearch {
     start.columns = leading_columns(head);
     start.max_replicates = kUnbounded;
     std::vector<std::pair<BigInt, Fraction>> heads;
+    std::mutex mutex;
     const auto keep = [&](const Fraction& design, const BigInt& order, size_t) {
+      const std::scoped_lock lock(mutex);
       heads.emplace_back(order, design);
       control_.require_memory(static_cast<double>(heads.size() * request_.runs * (8 + (2 * head))),
                               "the classes that wait to be extended", "use fewer runs or factors");

@@ -12,8 +12,8 @@ namespace orthofrac {
 /// is struck from the lists, which soon are short enough to be searched for cliques.
 ///
 /// The sink gets what it would from `find_classes`, in another order. Returns false, perhaps after
-/// some classes, if the request is not of this kind or its lists are too long. It takes one thread;
-/// `budget` is as for ClassOptions.
+/// some classes, if the request is not of this kind or its lists are too long. It calls the sink
+/// from one thread; `budget` is as for ClassOptions.
 bool find_tight_classes(const Request& request, uint64_t budget, const ClassSink& sink,
                         Control& control);
 

@@ -9,7 +9,11 @@ import pytest
 
 import orthofrac as of
 from calls import named, same
+from orthofrac import _core
+from orthofrac._base.control import Control
 from orthofrac._jobs import distribute, drive
+from orthofrac._problem.conditions import normal_form
+from orthofrac._problem.structure import Ordering
 from reference import magic_squares
 
 pytestmark = [
@@ -90,6 +94,17 @@ def test_each_strategy(system, most, strategy, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", JOBS)
 def test_classes(name, tmp_path, monkeypatch):
     agrees_everywhere(JOBS[name], tmp_path / "state", monkeypatch)
+
+
+def test_tight_classes():
+    def orders(threads):
+        with Control(threads=threads) as control:
+            ordering = Ordering(normal_form(of.Problem("5 2^8"), control), None, control)
+            return sorted(order for _, order in _core.tight_classes(ordering.request(20), control))
+
+    expected = orders(1)
+    assert expected
+    assert all(orders(4) == expected for _ in range(10))
 
 
 @pytest.mark.parametrize("name", OTHERS)
